@@ -1,8 +1,8 @@
 // Runs after both `tsc` passes (see `npm run build`), and writes dist/bundles/.
 import { rmSync } from 'node:fs';
 import { BOARDS } from './dist/firmware/boards.js';
-import { COMPILED, KERNEL, PRIMITIVES } from './dist/src/build/kernel.js';
-import { forBoard, forEspruino, withInstallers } from './dist/src/build/plugins.js';
+import { COMPILED, KERNEL, PRIMITIVES } from './dist/src/toolchain/kernel.js';
+import { forBoard, forEspruino, withInstallers } from './dist/src/toolchain/plugins.js';
 
 rmSync('dist/bundles', { recursive: true, force: true });
 

@@ -2,7 +2,7 @@
 // The `spindown` command. Each file in commands/ is one subcommand, loaded only when needed.
 import { readdirSync, readFileSync } from 'node:fs';
 import { Command } from 'commander';
-import { UserError } from './errors.js';
+import { UserError } from './common/errors.js';
 
 interface CommandFile {
   default(command: Command): void;

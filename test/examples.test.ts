@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { VirtualBoard } from '../src/board/virtual-board.js';
-import type { VirtualDrive } from '../src/drive/drive.js';
-import { bootFirmware } from '../src/emulator/emulator.js';
-import { IMAGES } from './rig.js';
+import type { VirtualDrive } from '../src/virtual/drive/drive.js';
+import { bootFirmware } from '../src/virtual/emulator/emulator.js';
+import { VirtualBoard } from '../src/virtual/model/board.js';
+import { IMAGES } from './helpers/rig.js';
 
 const source = (name: string) =>
   readFileSync(new URL(`../examples/${name}`, import.meta.url), 'latin1');

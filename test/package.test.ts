@@ -6,8 +6,8 @@ import { basename, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
-import { storageFiles } from '../src/board/bundles.js';
-import { scratchFolder } from './cli.js';
+import { storageFiles } from '../src/toolchain/bundles.js';
+import { scratchFolder } from './helpers/cli.js';
 
 const CHECKOUT = fileURLToPath(new URL('..', import.meta.url));
 const manifest = JSON.parse(readFileSync(join(CHECKOUT, 'package.json'), 'utf8'));

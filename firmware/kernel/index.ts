@@ -2,7 +2,7 @@
 // times too slow. For a known board the build compiles it to machine code and replaces this file
 // with `E.nativeCall`s; any other board interprets the same source.
 //
-// So pio.ts and table.ts keep to what src/build/compiler.ts translates: 32-bit integers, `if`,
+// So pio.ts and table.ts keep to what src/toolchain/compiler.ts translates: 32-bit integers, `if`,
 // `while`, and functions of up to four arguments.
 export { issue, resume } from './pio.js';
 export { latch, move, readRegister, writeRegister } from './primitives.js';

@@ -1,35 +1,35 @@
 import type { Command } from 'commander';
-import { type Bench, bench } from '../bench/bench.js';
-import type { MeterChoice } from '../bench/board.js';
+import { UserError } from '../common/errors.js';
+import { duration, printable, printJson, quantity } from '../common/terminal.js';
+import { type Bench, bench } from '../energy/bench/bench.js';
+import type { MeterChoice } from '../energy/bench/board.js';
+import { writeLog } from '../energy/bench/log.js';
+import { firstSeconds, type SectorRange } from '../energy/bench/plan.js';
+import { reportOfBench } from '../energy/bench/report.js';
+import { provenance, resultTable } from '../energy/bench/result.js';
+import { parsePolicies } from '../energy/replay/comparison.js';
+import { ORACLES } from '../energy/replay/oracle.js';
+import {
+  addReportOptions,
+  type ReportOptions,
+  saveOutputs,
+  wantsOutputs,
+} from '../energy/report/outputs.js';
+import { LaneRecorder } from '../energy/report/recorder.js';
+import type { Report } from '../energy/report/report.js';
+import { loadProfile } from '../formats/drive-profile.js';
+import { collect, parseAssignments } from '../formats/settings.js';
+import { count } from '../formats/text/errors.js';
+import { loadTrace, WORKLOADS } from '../formats/traces/workloads.js';
+import type { PortOptions } from '../link/link.js';
+import { addPortOption, withLink } from './shared/board.js';
 import {
   checkFiles,
   interruptible,
   meterOption,
   parseRange,
   parseSeconds,
-} from '../bench/command.js';
-import { writeLog } from '../bench/log.js';
-import { firstSeconds, type SectorRange } from '../bench/plan.js';
-import { reportOfBench } from '../bench/report.js';
-import { provenance, resultTable } from '../bench/result.js';
-import { loadProfile } from '../drive/profile-file.js';
-import { UserError } from '../errors.js';
-import { count } from '../input/errors.js';
-import { addPortOption, withLink } from '../link/command.js';
-import type { PortOptions } from '../link/link.js';
-import { parsePolicies } from '../replay/comparison.js';
-import { ORACLES } from '../replay/oracle.js';
-import {
-  addReportOptions,
-  type ReportOptions,
-  saveOutputs,
-  wantsOutputs,
-} from '../report/outputs.js';
-import { LaneRecorder } from '../report/recorder.js';
-import type { Report } from '../report/report.js';
-import { collect, parseAssignments } from '../settings.js';
-import { duration, printable, printJson, quantity } from '../terminal/format.js';
-import { loadTrace, WORKLOADS } from '../traces/workloads.js';
+} from './shared/measurement.js';
 
 interface Options extends PortOptions, ReportOptions {
   policy?: string;

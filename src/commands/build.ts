@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
-import { filesFor, MAIN_FILE } from '../flash/plan.js';
+import { filesFor, MAIN_FILE } from '../link/flash/plan.js';
 
 interface Options {
   board: string;

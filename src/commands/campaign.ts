@@ -1,6 +1,5 @@
 import { availableParallelism } from 'node:os';
 import { type Command, Option } from 'commander';
-import { UserError } from '../errors.js';
 import {
   allCuts,
   type Batch,
@@ -8,10 +7,11 @@ import {
   runInThreads,
   scenarioNumbered,
   type Tally,
-} from '../simulation/campaign.js';
-import { runScenario } from '../simulation/run.js';
-import { duration, table } from '../terminal/format.js';
-import { Progress } from '../terminal/progress.js';
+} from '../campaign/campaign.js';
+import { runScenario } from '../campaign/run.js';
+import { UserError } from '../common/errors.js';
+import { Progress } from '../common/progress.js';
+import { duration, table } from '../common/terminal.js';
 
 interface Options {
   seeds: string;

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { loadProfile } from '../drive/profile-file.js';
-import { fiveYearBudget, score, scoreTables } from '../replay/scorecard.js';
-import { notice, printable, printJson } from '../terminal/format.js';
-import { fitTrace } from '../traces/fit.js';
-import { loadTrace, WORKLOADS } from '../traces/workloads.js';
+import { notice, printable, printJson } from '../common/terminal.js';
+import { fiveYearBudget, score, scoreTables } from '../energy/replay/scorecard.js';
+import { loadProfile } from '../formats/drive-profile.js';
+import { fitTrace } from '../formats/traces/fit.js';
+import { loadTrace, WORKLOADS } from '../formats/traces/workloads.js';
 
 interface Options {
   drive: string;

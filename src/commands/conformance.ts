@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { linkedTarget } from '../conformance/linked-target.js';
-import { CASES } from '../conformance/suite.js';
-import { UserError } from '../errors.js';
-import { addPortOption, withLink } from '../link/command.js';
+import { UserError } from '../common/errors.js';
+import { printable } from '../common/terminal.js';
+import { linkedTarget } from '../link/conformance/linked-target.js';
+import { CASES } from '../link/conformance/suite.js';
 import type { Link, PortOptions } from '../link/link.js';
-import { printable } from '../terminal/format.js';
+import { addPortOption, withLink } from './shared/board.js';
 
 async function runCases(link: Link): Promise<void> {
   const target = await linkedTarget(link);

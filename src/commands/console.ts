@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { addPortOption } from '../link/command.js';
+import { runTerminal } from '../link/console.js';
 import type { PortOptions } from '../link/link.js';
 import { openPort } from '../link/port.js';
-import { runTerminal } from '../link/terminal.js';
+import { addPortOption } from './shared/board.js';
 
 export default function openConsole(command: Command): void {
   addPortOption(command)

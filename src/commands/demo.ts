@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { compare, comparisonTable, WEAR_NOTE } from '../replay/comparison.js';
-import { TIMELINE_KEY, Timeline } from '../replay/timeline.js';
-import { table } from '../terminal/format.js';
-import { WORKLOADS, workload } from '../traces/workloads.js';
+import { table } from '../common/terminal.js';
+import { compare, comparisonTable, WEAR_NOTE } from '../energy/replay/comparison.js';
+import { TIMELINE_KEY, Timeline } from '../energy/replay/timeline.js';
+import { WORKLOADS, workload } from '../formats/traces/workloads.js';
 
 const SHOWN = ['audio-player', 'data-logger', 'mail-polling', 'random'];
 const POLICIES = ['always-on', 'timeout', 'ddt', 'ddt-es'];

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { examine } from '../doctor/doctor.js';
-import { addPortOption, withLink } from '../link/command.js';
+import { notice, printable, printJson } from '../common/terminal.js';
+import { examine } from '../link/doctor/doctor.js';
 import type { PortOptions } from '../link/link.js';
-import { notice, printable, printJson } from '../terminal/format.js';
+import { addPortOption, withLink } from './shared/board.js';
 
 const SLOW = 'still testing: a drive that seems busy is given up to three minutes';
 

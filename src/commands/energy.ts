@@ -1,20 +1,20 @@
 import type { Command } from 'commander';
-import { readLog } from '../bench/log.js';
-import { reportOfRuns } from '../bench/report.js';
-import { provenance, resultTable } from '../bench/result.js';
-import { lineUp } from '../captures/align.js';
-import { readCurve } from '../captures/curve.js';
-import { addCaptureOptions, type CaptureOptions } from '../captures/options.js';
-import { type Capture, readCapture } from '../captures/read.js';
-import { runsIn } from '../captures/runs.js';
+import { duration, notice, printable, printJson, quantity, table } from '../common/terminal.js';
+import { readLog } from '../energy/bench/log.js';
+import { reportOfRuns } from '../energy/bench/report.js';
+import { provenance, resultTable } from '../energy/bench/result.js';
 import {
   addReportOptions,
   checkOutputs,
   type ReportOptions,
   saveOutputs,
-} from '../report/outputs.js';
-import { PowerCollector } from '../report/power.js';
-import { duration, notice, printable, printJson, quantity, table } from '../terminal/format.js';
+} from '../energy/report/outputs.js';
+import { PowerCollector } from '../energy/report/power.js';
+import { lineUp } from '../formats/captures/align.js';
+import { readCurve } from '../formats/captures/curve.js';
+import { addCaptureOptions, type CaptureOptions } from '../formats/captures/options.js';
+import { type Capture, readCapture } from '../formats/captures/read.js';
+import { runsIn } from '../formats/captures/runs.js';
 
 interface Options extends CaptureOptions, ReportOptions {
   log?: string;

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { type FlashOptions, flash } from '../flash/flash.js';
-import { addPortOption } from '../link/command.js';
+import { printJson } from '../common/terminal.js';
+import { type FlashOptions, flash } from '../link/flash/flash.js';
 import { openLink, type PortOptions } from '../link/link.js';
-import { printJson } from '../terminal/format.js';
+import { addPortOption } from './shared/board.js';
 
 export default function flashCommand(command: Command): void {
   addPortOption(command)

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { definitions } from '../../firmware/settings.js';
 import type { Settings } from '../../firmware/spindown.js';
-import { addPortOption, withLink } from '../link/command.js';
+import { printable, printJson, table } from '../common/terminal.js';
+import { settingNamed } from '../formats/settings.js';
 import type { PortOptions } from '../link/link.js';
-import { settingNamed } from '../settings.js';
-import { printable, printJson, table } from '../terminal/format.js';
+import { addPortOption, withLink } from './shared/board.js';
 
 async function run(
   given: string | undefined,

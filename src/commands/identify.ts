@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { addPortOption, withLink } from '../link/command.js';
+import { printable, printJson, quantity, table } from '../common/terminal.js';
+import type { CheckedIdentity } from '../formats/ata-blocks.js';
+import { readIdentityFile } from '../formats/identify-file.js';
+import { readIdentity } from '../link/drive-data.js';
 import type { PortOptions } from '../link/link.js';
-import type { CheckedIdentity } from '../service/blocks.js';
-import { readIdentityFile } from '../service/identity-file.js';
-import { readIdentity } from '../service/service.js';
-import { printable, printJson, quantity, table } from '../terminal/format.js';
+import { addPortOption, withLink } from './shared/board.js';
 
 interface Options extends PortOptions {
   from?: string;

@@ -1,13 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import type { Command } from 'commander';
-import { checkFiles, interruptible, parseSeconds } from '../bench/command.js';
-import { record } from '../bench/record.js';
-import { UserError } from '../errors.js';
-import { count } from '../input/errors.js';
-import { addPortOption, withLink } from '../link/command.js';
+import { UserError } from '../common/errors.js';
+import { notice } from '../common/terminal.js';
+import { record } from '../energy/bench/record.js';
+import { count } from '../formats/text/errors.js';
+import { formatTrace } from '../formats/traces/write.js';
 import type { PortOptions } from '../link/link.js';
-import { notice } from '../terminal/format.js';
-import { formatTrace } from '../traces/write.js';
+import { addPortOption, withLink } from './shared/board.js';
+import { checkFiles, interruptible, parseSeconds } from './shared/measurement.js';
 
 interface Options extends PortOptions {
   duration?: number;

@@ -1,41 +1,41 @@
 import type { Command } from 'commander';
 import { wearWarning } from '../../firmware/life.js';
-import { loadProfile } from '../drive/profile-file.js';
+import { duration, notice, printable, printJson } from '../common/terminal.js';
 import {
   type Compared,
   compare,
   comparisonTable,
   parsePolicies,
   WEAR_NOTE,
-} from '../replay/comparison.js';
-import { settingsFor } from '../replay/replay.js';
+} from '../energy/replay/comparison.js';
+import { settingsFor } from '../energy/replay/replay.js';
 import {
   energyOfResults,
   gapsOfTrace,
   lanesOfRecorders,
   tableOfResults,
   wearNotes,
-} from '../report/of-replay.js';
+} from '../energy/report/of-replay.js';
 import {
   addReportOptions,
   checkOutputs,
   type ReportOptions,
   saveOutputs,
   wantsOutputs,
-} from '../report/outputs.js';
-import { LaneRecorder } from '../report/recorder.js';
+} from '../energy/report/outputs.js';
+import { LaneRecorder } from '../energy/report/recorder.js';
 import {
   breakEvenOf,
   defaultSweepSeconds,
   parseSweep,
   sweepBreakEven,
   sweepTable,
-} from '../report/sweep.js';
-import { collect, parseAssignments } from '../settings.js';
-import { duration, notice, printable, printJson } from '../terminal/format.js';
-import { fitTrace } from '../traces/fit.js';
-import type { Trace } from '../traces/trace.js';
-import { loadTrace, WORKLOADS } from '../traces/workloads.js';
+} from '../energy/report/sweep.js';
+import { loadProfile } from '../formats/drive-profile.js';
+import { collect, parseAssignments } from '../formats/settings.js';
+import { fitTrace } from '../formats/traces/fit.js';
+import type { Trace } from '../formats/traces/trace.js';
+import { loadTrace, WORKLOADS } from '../formats/traces/workloads.js';
 
 interface Options extends ReportOptions {
   policy?: string;

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { UserError } from '../errors.js';
-import { addPortOption, withLink } from '../link/command.js';
+import { UserError } from '../common/errors.js';
+import { printJson } from '../common/terminal.js';
+import { parseAssignments, parseSetting, settingNamed } from '../formats/settings.js';
 import { call } from '../link/encode.js';
 import type { PortOptions } from '../link/link.js';
-import { parseAssignments, parseSetting, settingNamed } from '../settings.js';
-import { printJson } from '../terminal/format.js';
+import { addPortOption, withLink } from './shared/board.js';
 
 interface Options extends PortOptions {
   temporary?: boolean;

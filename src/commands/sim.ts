@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { checkFiles } from '../bench/command.js';
-import { loadProfile } from '../drive/profile-file.js';
-import { CHIPS } from '../meter/chips.js';
-import { captureSupply } from '../meter/virtual-capture.js';
-import { type SimOptions, startSim } from '../sim/sim.js';
+import { loadProfile } from '../formats/drive-profile.js';
+import { captureSupply } from '../virtual/meter/capture.js';
+import { CHIPS } from '../virtual/meter/chips.js';
+import { type SimOptions, startSim } from '../virtual/server/server.js';
+import { checkFiles } from './shared/measurement.js';
 
 function portNumber(text: string): number {
   if (/^\d+$/.test(text) && Number(text) < 65536) return Number(text);

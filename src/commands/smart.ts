@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { addPortOption, withLink } from '../link/command.js';
+import { printJson, table } from '../common/terminal.js';
+import { readSmart } from '../link/drive-data.js';
 import type { PortOptions } from '../link/link.js';
-import { readSmart } from '../service/service.js';
-import { printJson, table } from '../terminal/format.js';
+import { addPortOption, withLink } from './shared/board.js';
 
 export default function smart(command: Command): void {
   addPortOption(command)

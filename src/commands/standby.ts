@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { UserError } from '../errors.js';
-import { addPortOption, withLink } from '../link/command.js';
+import { UserError } from '../common/errors.js';
 import { DISK_SECONDS, type PortOptions } from '../link/link.js';
+import { addPortOption, withLink } from './shared/board.js';
 
 export default function standby(command: Command): void {
   addPortOption(command)

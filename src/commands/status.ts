@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import type { Status } from '../../firmware/spindown.js';
-import { addPortOption, withLink } from '../link/command.js';
+import { printJson } from '../common/terminal.js';
 import type { Link, PortOptions } from '../link/link.js';
 import { describeStatus } from '../link/status.js';
-import { printJson } from '../terminal/format.js';
+import { addPortOption, withLink } from './shared/board.js';
 
 interface Options extends PortOptions {
   watch?: boolean;

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { addPortOption, withLink } from '../link/command.js';
 import { DISK_SECONDS, type PortOptions } from '../link/link.js';
+import { addPortOption, withLink } from './shared/board.js';
 
 export default function sync(command: Command): void {
   addPortOption(command)

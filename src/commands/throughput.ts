@@ -1,7 +1,12 @@
 import type { Command } from 'commander';
-import { WORD_SECONDS } from '../drive/adapter.js';
-import { type Images, measureInterpreted, measureNative, type Rates } from '../emulator/speed.js';
-import { printJson, quantity, table } from '../terminal/format.js';
+import { printJson, quantity, table } from '../common/terminal.js';
+import { WORD_SECONDS } from '../virtual/drive/adapter.js';
+import {
+  type Images,
+  measureInterpreted,
+  measureNative,
+  type Rates,
+} from '../virtual/emulator/speed.js';
 
 export default function throughput(command: Command): void {
   command

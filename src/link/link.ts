@@ -1,7 +1,7 @@
 // Questions and answers over Espruino's console, which the user and the user's program share with us.
 import { randomBytes } from 'node:crypto';
-import { UserError } from '../errors.js';
-import { printable } from '../terminal/format.js';
+import { UserError } from '../common/errors.js';
+import { printable } from '../common/terminal.js';
 import { literal, parseReply } from './encode.js';
 import { openPort, type Port } from './port.js';
 

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { UserError } from '../errors.js';
+import { UserError } from '../common/errors.js';
 
 export interface Port {
   name: string;

@@ -1,6 +1,6 @@
 // The firmware's status, for a person.
 import type { Status } from '../../firmware/spindown.js';
-import { duration, printable, table } from '../terminal/format.js';
+import { duration, printable, table } from '../common/terminal.js';
 
 const MODES = ['standby', 'running', 'changed', 'no_change'];
 

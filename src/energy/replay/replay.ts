@@ -1,0 +1,137 @@
+// Plays a trace to the firmware on a virtual board.
+import { definitionOf, definitions } from '../../../firmware/settings.js';
+import type { PolicyName, Settings } from '../../../firmware/spindown.js';
+import { LARGEST_REQUEST_SECTORS } from '../../formats/traces/fit.js';
+import type { Trace, TraceRequest } from '../../formats/traces/trace.js';
+import type { Issued } from '../../virtual/drive/drive.js';
+import {
+  breakEvenSeconds,
+  type DriveProfile,
+  powerOffBreakEvenSeconds,
+  REFERENCE,
+} from '../../virtual/drive/profile.js';
+import type { SegmentListener } from '../../virtual/drive/spindle.js';
+import type { Attachment } from '../../virtual/model/attachments.js';
+import { VirtualBoard } from '../../virtual/model/board.js';
+import { ORACLES, replayOracle } from './oracle.js';
+import { type Result, Tally } from './result.js';
+
+export interface ReplayOptions {
+  profile?: DriveProfile;
+  settings?: Partial<Settings>;
+  attachment?: Attachment;
+  /** Both get times from the first request. The oracles issue no commands. */
+  onSegment?: SegmentListener;
+  onCommand?: (command: Issued) => void;
+  onProgress?: (fraction: number) => void;
+}
+
+/** The most requests that the firmware lets wait. The rest queue here. */
+const BOARD_QUEUE = 16;
+
+/** The settings that describe the drive, as a user who had calibrated it would have them. */
+export function settingsFor(profile: DriveProfile): Partial<Settings> {
+  const settings = {
+    break_even_period: breakEvenSeconds(profile),
+    power_off_break_even: powerOffBreakEvenSeconds(profile),
+    rated_cycles: profile.ratedCycles,
+  };
+  const inRange = Object.entries(settings).map(([name, value]) => {
+    const [least, most] = definitionOf(name, definitions()).range ?? [];
+    return [
+      name,
+      Math.max(least as number, Math.min(most as number, Number((value || 0).toPrecision(9)))),
+    ];
+  });
+  return Object.fromEntries(inRange);
+}
+
+/** Hands requests to the board as they arrive, and as its queue has room. */
+class Player {
+  private arrived = 0;
+  private sent = 0;
+  private waiting = 0;
+  private readonly zeros = new Uint8Array(LARGEST_REQUEST_SECTORS * 512);
+  private readonly buffers: Uint8Array[] = [];
+
+  constructor(
+    private readonly board: VirtualBoard,
+    private readonly requests: TraceRequest[],
+    private readonly start: number,
+    private readonly tally: Tally,
+  ) {}
+
+  get done(): boolean {
+    return this.sent === this.requests.length && !this.waiting;
+  }
+
+  arrive(): void {
+    this.arrived++;
+    this.send();
+  }
+
+  private send(): void {
+    while (this.sent < this.arrived && this.waiting < BOARD_QUEUE) {
+      const request = this.requests[this.sent++];
+      this.waiting++;
+      this.submit(request).then(() => {
+        this.waiting--;
+        this.tally.serve(this.age(request), request.deadline);
+        this.send();
+      });
+    }
+  }
+
+  private age(request: TraceRequest): number {
+    return Math.max(0, this.board.loop.seconds - this.start - request.time);
+  }
+
+  private submit(request: TraceRequest): Promise<unknown> {
+    const { op, lba, sectors, deadline } = request;
+    const { spindown } = this.board;
+    if (op === 'sync') return spindown.sync();
+    this.buffers[sectors] ??= this.zeros.subarray(0, sectors * 512);
+    const wait = deadline && Math.min(604_800, deadline - this.age(request));
+    return spindown[op](lba, this.buffers[sectors], wait && wait > 0 ? { wait } : undefined);
+  }
+}
+
+function replayFirmware(trace: Trace, policy: PolicyName, options: ReplayOptions): Result {
+  const { profile = REFERENCE, onSegment, onCommand, onProgress } = options;
+  const board = new VirtualBoard({ profile, attachment: options.attachment }).boot();
+  const { loop, drive, spindown } = board;
+  board.wait(spindown.sync());
+  const settings = { ...settingsFor(profile), ...options.settings, policy };
+  for (const [name, value] of Object.entries(settings))
+    spindown.set(name as keyof Settings, value, true);
+  spindown.on('error', (error) => loop.abort(error));
+
+  const start = loop.seconds;
+  const tally = new Tally(drive.spindle, start);
+  if (onSegment)
+    drive.spindle.listeners.push((state, from, to, watts) =>
+      onSegment(state, from - start, to - start, watts),
+    );
+  if (onCommand)
+    drive.listeners.push((command) => onCommand({ ...command, seconds: command.seconds - start }));
+
+  const player = new Player(board, trace.requests, start, tally);
+  trace.requests.forEach(({ time }, i) => {
+    loop.runUntil(start + time);
+    player.arrive();
+    if (i % 64 === 0) onProgress?.(i / trace.requests.length);
+  });
+  while (!player.done && loop.step(Infinity));
+  // With no write-back timer, what is dirty could stay so for ever.
+  if (spindown.get('dirty_writeback_centisecs') === 0) board.wait(spindown.sync());
+  while (spindown.status().dirty_sectors && loop.step(Infinity));
+  return tally.result(policy, loop.seconds, { ratedCycles: spindown.get('rated_cycles') });
+}
+
+/** `policy` is one of the firmware's, or an oracle. The trace must fit the drive: see `fitTrace`. */
+export function replay(trace: Trace, policy: string, options: ReplayOptions = {}): Result {
+  if (!ORACLES.includes(policy)) return replayFirmware(trace, policy as PolicyName, options);
+  const { profile = REFERENCE, settings } = options;
+  const ratedCycles = settings?.rated_cycles ?? profile.ratedCycles;
+  return replayOracle(trace, policy, { ...profile, ratedCycles }, options.onSegment);
+}

@@ -1,0 +1,95 @@
+// Several traces under a fixed set of policies and settings, and the tables that show them.
+import { basename } from 'node:path';
+import type { Settings } from '../../../firmware/spindown.js';
+import { Progress } from '../../common/progress.js';
+import { printable, quantity, table } from '../../common/terminal.js';
+import type { Trace } from '../../formats/traces/trace.js';
+import type { DriveProfile } from '../../virtual/drive/profile.js';
+import { replay } from './replay.js';
+
+const FIVE_YEARS_DAYS = 5 * 365.25;
+const LARGEST_BUDGET = 60_000;
+
+interface Outcome {
+  energyJoules: number;
+  mostSpinUpsIn24Hours: number;
+}
+
+export interface Score {
+  trace: string;
+  runs: Record<string, Outcome>;
+}
+
+/** The spin-ups a day at which the drive's rated cycles last five years. */
+export function fiveYearBudget({ ratedCycles }: DriveProfile): number {
+  return Math.max(1, Math.min(LARGEST_BUDGET, Math.floor(ratedCycles / FIVE_YEARS_DAYS)));
+}
+
+function runsFor(profile: DriveProfile): Record<string, [string, Partial<Settings>?]> {
+  const budget = { max_spin_ups_per_day: fiveYearBudget(profile) };
+  return {
+    oracle: ['oracle'],
+    'timeout-600': ['timeout', { timeout: 600 }],
+    'timeout-5': ['timeout', { timeout: 5 }],
+    'ddt-es': ['ddt-es'],
+    adaptive: ['adaptive'],
+    'ddt-es+cut': ['ddt-es', { power_off: 'auto' }],
+    'adaptive+cut': ['adaptive', { power_off: 'auto' }],
+    'oracle-off': ['oracle-off'],
+    'ddt-es+budget': ['ddt-es', budget],
+    'adaptive+budget': ['adaptive', budget],
+  };
+}
+
+export function score(trace: Trace, profile: DriveProfile): Score {
+  const name = basename(trace.name);
+  const plan = Object.entries(runsFor(profile));
+  const progress = new Progress(printable(name));
+  const runs = plan.map(([label, [policy, settings]], i) => {
+    const { energyJoules, mostSpinUpsIn24Hours } = replay(trace, policy, {
+      profile,
+      settings: { cache_sectors: 0, ...settings },
+      onProgress: (done) => progress.update((i + done) / plan.length),
+    });
+    return [label, { energyJoules, mostSpinUpsIn24Hours }];
+  });
+  progress.finish();
+  return { trace: name, runs: Object.fromEntries(runs) };
+}
+
+/** A heading, a cell for each trace, and one for the row of means. */
+type Column = string[];
+
+function ratios(scores: Score[], run: string): Column {
+  const values = scores.map(({ runs }) => runs[run].energyJoules / runs.oracle.energyJoules);
+  const mean = values.reduce((sum, value) => sum + value) / values.length;
+  return [run, ...[...values, mean].map((x) => (Number.isFinite(x) ? x.toFixed(3) : '-'))];
+}
+
+function section(title: string, scores: Score[], columns: Column[]): string {
+  const names = ['trace', ...scores.map(({ trace }) => printable(trace)), 'mean'];
+  const rows = names.map((name, row) => [name, ...columns.map((column) => column[row] ?? '')]);
+  return `${title}\n${table(scores.length > 1 ? rows : rows.slice(0, -1))}`;
+}
+
+export function scoreTables(scores: Score[], budget: number): string {
+  const energy = (...runs: string[]): Column[] => runs.map((run) => ratios(scores, run));
+  const spinUps = (policy: string): Column => [
+    'spin-ups',
+    ...scores.map(({ runs }) =>
+      [policy, `${policy}+budget`].map((run) => runs[run].mostSpinUpsIn24Hours).join(' → '),
+    ),
+  ];
+  return [
+    section('Stopping the disk', scores, [
+      ['oracle', ...scores.map(({ runs }) => quantity(runs.oracle.energyJoules, 'J'))],
+      ...energy('timeout-600', 'timeout-5', 'ddt-es', 'adaptive'),
+    ]),
+    section('With power_off=auto', scores, energy('ddt-es+cut', 'adaptive+cut', 'oracle-off')),
+    section(
+      `With max_spin_ups_per_day=${budget}; the most spin-ups in 24 hours, without it and with it`,
+      scores,
+      ['ddt-es', 'adaptive'].flatMap((policy) => [...energy(`${policy}+budget`), spinUps(policy)]),
+    ),
+  ].join('\n\n');
+}

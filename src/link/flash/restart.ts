@@ -1,0 +1,65 @@
+// Ends and starts the programs on a board, without losing a write or the USB connection.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { UserError } from '../../common/errors.js';
+import { notice } from '../../common/terminal.js';
+import { literal } from '../encode.js';
+import { BoardError, DISK_SECONDS, type Link } from '../link.js';
+import { STORAGE } from './upload.js';
+
+/** A global that only a restart takes away. */
+const MARK = 'global.spindownRestarting';
+const RESTART_SECONDS = 60;
+
+/**
+ * Turns the user's program away, syncs, stops the disk, and runs `then` before anything else can
+ * write. It is one chain on the board, so that it ends properly even if the cable is pulled.
+ */
+const afterStopping = (then: string): string => `((disk, calls) => {
+  disk.read = disk.write = () => new Promise((_, no) => no(new Error("spindown is being flashed")));
+  return disk.sync()
+    .then(() => !disk.status().sectors || disk.standby())
+    .then(stopped => {
+      if (!stopped || disk.status().dirty_sectors) throw new Error("its program keeps using the disk");
+      ${then};
+    })
+    .catch(error => { Object.assign(disk, calls); throw error; });
+})(spindown, { read: spindown.read, write: spindown.write })`;
+
+/** What is typed during a restart is lost, so it asks until it has an answer. */
+async function restarted(link: Link): Promise<void> {
+  const deadline = performance.now() + RESTART_SECONDS * 1000;
+  while (link.connected && performance.now() < deadline) {
+    await sleep(100);
+    if (await link.evaluate(`!${MARK}`, 3).catch(() => false)) return;
+  }
+  throw new UserError(`${link.name} did not answer after its restart`);
+}
+
+/**
+ * Erases the files and resets in one go: a firmware runs from its files, and must not outlive them.
+ * The reset leaves out the user's `.bootcde`, and frees the memory that compacting needs.
+ */
+export async function eraseAndReset(link: Link, files: string[], force?: boolean): Promise<void> {
+  const erase = `(${literal(files)}.forEach(f => ${STORAGE}.erase(f)), ${MARK} = 1, reset())`;
+  if (!(await link.evaluate('!!(global.spindown && spindown.sync)'))) await link.evaluate(erase);
+  else {
+    console.error('Syncing and stopping the disk.');
+    try {
+      await link.evaluate(afterStopping(erase), force ? DISK_SECONDS / 4 : DISK_SECONDS);
+    } catch (error) {
+      const problem = `the running firmware cannot sync and stop the disk: ${(error as Error).message}`;
+      if (!link.connected || !(force || error instanceof BoardError)) throw error;
+      if (!force)
+        throw new UserError(`${problem}. Nothing was changed; --force drops what is not written`);
+      notice(problem);
+      await link.evaluate(erase);
+    }
+  }
+  await restarted(link);
+}
+
+/** Runs all that a power-up would. */
+export async function startPrograms(link: Link): Promise<void> {
+  await link.evaluate(`(${MARK} = 1, load())`);
+  await restarted(link);
+}

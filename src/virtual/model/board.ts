@@ -1,0 +1,190 @@
+// A board without hardware: the shipped bundle, on as much of Espruino as it needs, in virtual time.
+import { type Context, createContext, isContext, runInContext } from 'node:vm';
+import type { Board } from '../../../firmware/boards.js';
+import type { Spindown } from '../../../firmware/spindown.js';
+import { crc32 } from '../../common/crc32.js';
+import { boardNamed, flashedFiles } from '../../toolchain/bundles.js';
+import { type DriveOptions, VirtualDrive } from '../drive/drive.js';
+import { type DriveProfile, REFERENCE } from '../drive/profile.js';
+import { Socket } from '../drive/socket.js';
+import { Ports } from '../ports.js';
+import { type Attachment, type Hardware, nativeCall, pinFunctions } from './attachments.js';
+import { EventLoop } from './event-loop.js';
+import { Memory } from './memory.js';
+import { promiseConstructor } from './promise.js';
+import { Storage } from './storage.js';
+
+export interface BoardOptions extends DriveOptions {
+  board?: string;
+  attachment?: Attachment;
+  profile?: DriveProfile;
+  /** What Storage holds. By default the firmware, its modules, and a boot file that starts it. */
+  files?: Map<string, string>;
+}
+
+type Globals = Record<string, unknown>;
+type Compiled = (...values: unknown[]) => void;
+
+/** Modules compiled once for all boards, by their text. */
+const compiled = new Map<string, Compiled>();
+
+export class VirtualBoard implements Hardware {
+  readonly board: Board;
+  readonly loop = new EventLoop();
+  readonly memory = new Memory();
+  readonly drive: VirtualDrive;
+  readonly socket: Socket;
+  readonly ports: Ports;
+  readonly storage: Storage;
+  /** What `process.memory()` reports. */
+  freeVariables = Infinity;
+  /** Takes each line that the board prints. */
+  print = (line: string): void => {
+    this.printed.push(line);
+  };
+  readonly printed: string[] = [];
+  /** Globals beyond the firmware's own needs, such as a console's or a meter's bus. */
+  readonly extraGlobals: Globals = {};
+  /** The same for the members of `E`. */
+  readonly extraE: Globals = {};
+
+  private readonly attachment: Attachment;
+  private global: Context = {};
+  private clockOffset = 0;
+
+  /** Nothing runs until `boot()`. */
+  constructor(options: BoardOptions = {}) {
+    this.board = boardNamed(options.board ?? 'raspberry-pi-pico');
+    this.attachment = options.attachment ?? 'registers';
+    this.drive = new VirtualDrive(this.loop, options.profile ?? REFERENCE, options);
+    this.socket = new Socket(this.drive);
+    this.ports = new Ports(this.board, this.loop, this.socket);
+    this.storage = new Storage(
+      options.files ?? flashedFiles(this.board, this.attachment === 'generic'),
+    );
+    this.loop.beforeEvent = () => this.memory.expire();
+  }
+
+  /** The firmware's API. Its promises belong to the board: see `wait`. */
+  get spindown(): Spindown {
+    return this.global.spindown;
+  }
+
+  /**
+   * Resets the board, not the drive, and runs Storage's boot files: all, none, or those that
+   * Espruino's `reset()` runs, which leaves out the user's saved program.
+   */
+  boot(bootFiles: boolean | 'reset' = true): this {
+    this.loop.clear();
+    this.loop.seconds += 1e-3;
+    this.ports.release();
+    this.socket.supply(true);
+    this.global = this.espruinoGlobals();
+    const program = bootFiles === 'reset' ? [] : ['.bootcde'];
+    for (const name of bootFiles ? ['.boot0', '.boot1', '.boot2', '.boot3', ...program] : []) {
+      const code = this.storage.read(name);
+      try {
+        if (code) this.evaluate(code);
+      } catch (error) {
+        this.loop.uncaught(error);
+      }
+    }
+    return this;
+  }
+
+  /** Runs code in the global scope, as the console does. This is no sandbox. */
+  evaluate(code: string, timeoutMs?: number): unknown {
+    if (!isContext(this.global)) createContext(this.global);
+    return runInContext(code, this.global, { timeout: timeoutMs });
+  }
+
+  run(seconds: number): void {
+    this.loop.runUntil(this.loop.seconds + seconds);
+  }
+
+  /** Runs until one of the board's promises settles, and returns its value or throws its error. */
+  wait<T>(promise: Promise<T>, limitSeconds = 3600): T {
+    let outcome: { value: T } | { error: unknown } | undefined;
+    promise.then(
+      (value) => {
+        outcome = { value };
+      },
+      (error) => {
+        outcome = { error };
+      },
+    );
+    const limit = this.loop.seconds + limitSeconds;
+    while (!outcome && this.loop.step(limit));
+    if (!outcome) throw new Error(`still pending after ${limitSeconds} s`);
+    if ('error' in outcome) throw outcome.error;
+    return outcome.value;
+  }
+
+  private espruinoGlobals(): Globals {
+    const { loop, board } = this;
+    const print = (...values: unknown[]): void => this.print(values.join(' '));
+    const timer =
+      (repeats: boolean) =>
+      (callback: Compiled, ms: number, ...values: unknown[]) =>
+        loop.setTimer(values.length ? () => callback(...values) : callback, ms, repeats);
+    const clear = (id?: number): void => loop.clearTimer(id);
+    const modules = new Map<string, unknown>([['Storage', this.storage]]);
+    const bytesOf = (data: string | Uint8Array): Buffer =>
+      typeof data === 'string' ? Buffer.from(data, 'latin1') : Buffer.from(data);
+
+    const globals: Globals = {
+      ...pinFunctions(this),
+      Promise: promiseConstructor(loop),
+      Error,
+      Uint8Array,
+      print,
+      console: { log: print },
+      atob,
+      btoa: (data: string | Uint8Array) => bytesOf(data).toString('base64'),
+      getTime: () => loop.seconds + this.clockOffset,
+      setTime: (seconds: number) => {
+        this.clockOffset = seconds - loop.seconds;
+      },
+      setTimeout: timer(false),
+      setInterval: timer(true),
+      clearTimeout: clear,
+      clearInterval: clear,
+      USB: { setConsole: () => {} },
+      process: {
+        env: { BOARD: board.espruinoName, VERSION: board.oldestEspruino },
+        memory: () => ({ free: this.freeVariables, total: Infinity, blocksize: 13 }),
+      },
+      E: {
+        CRC32: (data: string | Uint8Array) => crc32(bytesOf(data)),
+        toUint8Array: (data: string | Uint8Array) => Uint8Array.from(bytesOf(data)),
+        getAddressOf: (view: unknown) => this.memory.addressOf(view),
+        getClock: () => ({ hclk: board.clockHz }),
+        nativeCall: nativeCall(this.attachment, this),
+        sum: (values: number[]) => values.reduce((sum, value) => sum + value, 0),
+        toFlatString: String,
+        ...this.extraE,
+      },
+      require: (name: string): unknown => {
+        if (!modules.has(name)) modules.set(name, this.loadModule(name, builtins));
+        return modules.get(name);
+      },
+      ...this.extraGlobals,
+    };
+    globals.global = globals;
+    const builtins = { ...globals };
+    return globals;
+  }
+
+  /** Builtins go in as arguments: looking them up in a `vm` context is ten times slower. */
+  private loadModule(name: string, builtins: Globals): unknown {
+    const text = this.storage.read(name);
+    if (text === undefined) throw new Error(`Module ${name} not found`);
+    const names = ['module', 'exports', ...Object.keys(builtins)];
+    const key = `${names} ${text}`;
+    const run = compiled.get(key) ?? (new Function(...names, text) as Compiled);
+    compiled.set(key, run);
+    const module = { exports: {} };
+    run(module, module.exports, ...Object.values(builtins));
+    return module.exports;
+  }
+}

@@ -1,0 +1,40 @@
+// The board that `spindown sim` serves.
+
+import { UserError } from '../../common/errors.js';
+import { boardNamed, flashedFiles } from '../../toolchain/bundles.js';
+import type { DriveProfile } from '../drive/profile.js';
+import { Emulator } from '../emulator/emulator.js';
+import type { ChipName } from '../meter/chips.js';
+import { attachMeter } from '../meter/i2c.js';
+import { VirtualBoard } from '../model/board.js';
+
+export interface SimBoardOptions {
+  board?: string;
+  profile?: DriveProfile;
+  /** Start with nothing in Storage, as a new board does. */
+  empty?: boolean;
+  /** With these two it is the real Espruino, on the emulator. */
+  image?: string;
+  bootrom?: string;
+  /** The chip on the drive's supply. The adapter's by default. */
+  meter?: ChipName | 'none';
+}
+
+/** Not yet booted. */
+export function makeBoard(options: SimBoardOptions): VirtualBoard | Emulator {
+  const { meter } = options;
+  const board = bareBoard(options);
+  attachMeter(board, meter === 'none' ? {} : { chip: meter }).connected = meter !== 'none';
+  return board;
+}
+
+function bareBoard(options: SimBoardOptions): VirtualBoard | Emulator {
+  const { image, bootrom, profile } = options;
+  const board = boardNamed(options.board ?? 'raspberry-pi-pico');
+  const files = options.empty ? new Map() : flashedFiles(board);
+  if (!image && !bootrom) return new VirtualBoard({ board: board.name, profile, files });
+  if (!image || !bootrom) throw new UserError('the emulator needs both --image and --bootrom');
+  if (board.name !== 'raspberry-pi-pico')
+    throw new UserError(`the emulator is a Raspberry Pi Pico, and cannot be the ${board.title}`);
+  return new Emulator({ image, bootrom, profile, files });
+}

@@ -1,0 +1,98 @@
+// Espruino's console on the virtual board.
+import { inspect } from 'node:util';
+import type { VirtualBoard } from '../model/board.js';
+import { LineEditor } from './line-editor.js';
+import type { Machine } from './machine.js';
+
+/** Ctrl-C cannot reach a line that never ends, so the clock has to. */
+const LINE_LIMIT_MS = 10_000;
+const STORAGE_KIB: Record<string, number> = { 'espruino-pico': 48, 'raspberry-pi-pico': 256 };
+
+function show(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value === 'function') return 'function () { ... }';
+  if (typeof (value as Promise<unknown>)?.then === 'function') return 'Promise: {  }';
+  return inspect(value, { depth: 4 });
+}
+
+export class VirtualConsole implements Machine {
+  output = (_text: string): void => {};
+
+  private readonly editor = new LineEditor(
+    (text) => this.output(text),
+    (code) => this.execute(code),
+  );
+  /** As on Espruino, a restart waits for the code that asked for it, and for its promises. */
+  private restart: (() => void) | undefined;
+
+  /** Boots the board. */
+  constructor(private readonly board: VirtualBoard) {
+    const load = (): void => {
+      this.restart = () => board.boot();
+    };
+    board.print = (line) => this.editor.print(line);
+    board.loop.uncaught = (error) => this.editor.print(`Uncaught ${error}`);
+    Object.assign(board.extraGlobals, {
+      load,
+      reset: (eraseSaved?: boolean) => {
+        if (eraseSaved) board.storage.erase('.bootcde');
+        this.restart = () => board.boot('reset');
+      },
+      echo: (on: boolean) => {
+        this.editor.echo = !!on;
+      },
+    });
+    board.extraE.reboot = load;
+    board.storage.capacityBytes = STORAGE_KIB[board.board.name] * 1024;
+    board.boot();
+  }
+
+  get seconds(): number {
+    return this.board.loop.seconds;
+  }
+
+  get idleSeconds(): number {
+    return this.board.loop.nextSeconds - this.seconds;
+  }
+
+  send(text: string): void {
+    for (const key of text) this.editor.type(key);
+    this.editor.showPrompt();
+  }
+
+  run(seconds: number, mustYield: () => boolean): void {
+    const { loop } = this.board;
+    const end = loop.seconds + seconds;
+    try {
+      while (!mustYield() && loop.step(end)) if (this.idleSeconds > 0) this.restartIfAsked();
+      if (!mustYield()) loop.runUntil(end);
+    } catch (fault) {
+      // What would crash a chip, or what the strict drive will not stand.
+      this.editor.print(`The virtual board has stopped: ${fault}`);
+      loop.clear();
+    }
+    this.editor.showPrompt();
+  }
+
+  attend(): void {}
+
+  private execute(code: string): void {
+    this.restartIfAsked();
+    try {
+      const value = this.board.evaluate(code, LINE_LIMIT_MS);
+      if (this.editor.echoing) this.editor.print(`=${show(value)}`);
+    } catch (error) {
+      this.board.loop.uncaught(error);
+    }
+    if (this.idleSeconds > 0) this.restartIfAsked();
+  }
+
+  private restartIfAsked(): void {
+    const { restart } = this;
+    if (!restart) return;
+    this.restart = undefined;
+    this.editor.echo = true;
+    this.editor.print(`spindown's virtual ${this.board.board.title}`);
+    restart();
+  }
+}

@@ -1,0 +1,49 @@
+// A share of the long campaign, and the command that runs it.
+import { expect, it } from 'vitest';
+import { allCuts, type Batch, replayCommand, runBatch } from '../../src/campaign/campaign.js';
+import { drawScenario } from '../../src/campaign/draw.js';
+import { runScenario } from '../../src/campaign/run.js';
+import { REMAINS } from '../../src/campaign/scenario.js';
+import { spindown } from '../helpers/cli.js';
+
+function run(batch: Batch) {
+  const tally = runBatch(batch);
+  const found = tally.violations.map(
+    ({ kind, number, rule, detail }) => `${rule}: ${detail} (${replayCommand(kind, number)})`,
+  );
+  expect(found).toEqual([]);
+  return tally;
+}
+
+it('250 seeds, with every kind of fault among them, break no guarantee', () => {
+  const { faults } = run({ kind: 'seed', first: 1, count: 250 });
+  expect(Object.values(faults).filter((times) => times >= 5)).toHaveLength(15);
+});
+
+it('a power cut that tears a sector, at any bus operation of a write, flush or stop, breaks none', () => {
+  const { count } = allCuts();
+  expect(count).toBeGreaterThan(1000);
+  for (
+    let first = REMAINS.indexOf('some, and a torn sector');
+    first < count;
+    first += REMAINS.length
+  )
+    expect(run({ kind: 'cut', first, count: 1 }).faults).toEqual({ 'power cut': 1 });
+});
+
+it('a seed gives the same run in another process, and prints it', async () => {
+  const lines: string[] = [];
+  runScenario(drawScenario(77), { log: (line) => lines.push(line) });
+  const { stdout, code } = await spindown('campaign', '--seed', '77');
+  expect(lines.join('\n')).toMatch(/#\d+ write \d+\+\d+[\s\S]*drive: FLUSH CACHE/);
+  expect([stdout.split('\n').slice(1), code]).toEqual([[...lines, 'No violation.', ''], 0]);
+});
+
+it.each([
+  ['--seeds', 'many'],
+  ['--first', '-1'],
+  ['--seed', '4294967296'],
+])('the campaign refuses %s %s', async (flag, value) => {
+  const { stderr, code } = await spindown('campaign', flag, value);
+  expect([stderr, code]).toEqual([expect.stringContaining(`${flag} takes a whole number`), 1]);
+});

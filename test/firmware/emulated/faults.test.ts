@@ -1,0 +1,132 @@
+// What only the real interpreter can show: its memory, its stack and its console.
+import { describe, expect, it } from 'vitest';
+import { boardNamed, flashedFiles } from '../../../src/toolchain/bundles.js';
+import { ABRT, DF, ERR } from '../../../src/virtual/drive/task-file.js';
+import { Emulator } from '../../../src/virtual/emulator/emulator.js';
+import { IMAGES } from '../../helpers/rig.js';
+
+/** What the Espruino Pico has left beside the firmware, its cache and the helpers below. */
+const PICO_FREE = 1180;
+const HELPERS = [
+  'global.sector=n=>new Uint8Array(512).fill(n)',
+  'global.results=[]',
+  'global.ok=()=>results.push(1)',
+  'global.bad=()=>results.push(0)',
+  'global.hogs=[]',
+  'global.leave=n=>{for(let m;(m=process.memory()).free>n+8;)hogs.push(new Uint8Array(Math.min(3e4,(m.free-n>>1)*m.blocksize)))}',
+];
+
+function smallBoard() {
+  const files = flashedFiles(boardNamed('raspberry-pi-pico'));
+  const emulator = new Emulator({ ...(IMAGES as NonNullable<typeof IMAGES>), files });
+  const stack = { top: 0, lowest: Infinity };
+  emulator.onReset.push(({ core }) => {
+    const execute = core.executeInstruction.bind(core);
+    core.executeInstruction = () => {
+      stack.lowest = Math.min(stack.lowest, core.SP);
+      stack.top = Math.max(stack.top, core.SP);
+      return execute();
+    };
+  });
+  emulator.boot().evaluate('spindown.sync()');
+  for (const helper of HELPERS) emulator.evaluate(`(${helper},1)`);
+  emulator.evaluate(`(leave(${PICO_FREE}),global.ballast=hogs,hogs=[],1)`);
+  const { medium, spindle } = emulator.drive;
+  return {
+    emulator,
+    stack,
+    durable: (lba: number) => medium.durable(lba)[511],
+    spinning: () => spindle.spinning(emulator.seconds),
+    type(line: string) {
+      emulator.send(`\x10${line}\n`);
+      emulator.run(0.3);
+    },
+  };
+}
+
+describe.skipIf(!IMAGES)('the real Espruino', () => {
+  it.each([350, 600])('loses nothing in a sync with %d variables free', (free) => {
+    const { emulator, durable, spinning, type } = smallBoard();
+    emulator.evaluate('spindown.write(1,sector(1)).then(()=>spindown.write(5,sector(5)))');
+    emulator.evaluate(`leave(${free})`);
+    type('spindown.sync().then(ok,bad)');
+    emulator.runUnattended(1);
+    const covered = [durable(1), durable(5)];
+    type('hogs=[]');
+    if (`${emulator.evaluate('results')}` === '1') expect(covered).toEqual([1, 5]);
+    emulator.runUnattended(340, () => !spinning());
+    expect([durable(1), durable(5), spinning()]).toEqual([1, 5, false]);
+    expect(emulator.evaluate('spindown.read(5,1).then(b=>b[0])')).toBe(5);
+  });
+
+  it('writes back and stops, unasked, after a hog has cost it its timers', () => {
+    const { emulator, durable, spinning, type } = smallBoard();
+    emulator.evaluate('spindown.write(1,sector(1))');
+    emulator.evaluate('leave(100)');
+    type('for(;;)hogs.push(1.5)');
+    emulator.runUnattended(20);
+    type('hogs=0');
+    expect([durable(1), spinning()]).toEqual([0, true]);
+    emulator.runUnattended(340, () => !spinning());
+    expect([durable(1), spinning()]).toEqual([1, false]);
+  });
+
+  it('gets its timers back at the first request after clearInterval()', () => {
+    const { emulator, durable, spinning, type } = smallBoard();
+    emulator.evaluate('spindown.write(1,sector(1))');
+    type('clearInterval()');
+    emulator.runUnattended(20);
+    expect(spinning()).toBe(true);
+    emulator.evaluate('spindown.read(9,1).then(ok)');
+    emulator.runUnattended(40, () => !spinning());
+    expect([durable(1), spinning()]).toEqual([1, false]);
+  });
+
+  it('finishes a stop through Ctrl-C and a listener that throws', () => {
+    const { emulator, durable, spinning } = smallBoard();
+    emulator.evaluate('spindown.on("stopping",()=>{spindown.write(2,sector(2));nothing()})');
+    emulator.evaluate('spindown.write(1,sector(1))');
+    emulator.evaluate('(setTimeout(()=>spindown.standby().then(ok,bad),50),1)');
+    for (let i = 0; i < 60; i++) {
+      emulator.send('\x03');
+      emulator.run(0.01);
+    }
+    expect([durable(1), durable(2), spinning()]).toEqual([1, 2, false]);
+    expect(emulator.evaluate('results')).toEqual([1]);
+    expect(emulator.printed).toContain('a listener for stopping threw');
+  });
+
+  it('settles 16 requests on a small board, through a reset of the drive', () => {
+    const { emulator } = smallBoard();
+    emulator.evaluate('(global.b=sector(0),spindown.standby())');
+    emulator.drive.resetByItself();
+    emulator.evaluate('(()=>{for(let i=0;i<16;i++)spindown.read(i,b).then(ok,bad)})()');
+    emulator.runUnattended(4);
+    const results = (emulator.evaluate('results') as number[]).join('');
+    const lastError = emulator.evaluate('spindown.status().last_error');
+    if (emulator.evaluate('process.memory().blocksize') === 13) {
+      // The Espruino Pico's smaller variables do not suffice: all fail, and the next one works.
+      expect([results, lastError]).toEqual(['0'.repeat(16), 'the board ran out of memory']);
+      expect(emulator.evaluate('spindown.read(0,b).then(b=>b.length)')).toBe(512);
+    } else {
+      // The refusals come first.
+      expect(results).toMatch(/^0{0,11}1{5,16}$/);
+      expect(lastError).toBe(null);
+    }
+  });
+
+  it('has the stack and the variables for the deepest recovery', () => {
+    const { emulator, stack, durable } = smallBoard();
+    emulator.drive.interfere = ({ name, lba = 0, sectors = 0 }) =>
+      name === 'WRITE' && lba <= 2 && lba + sectors > 2
+        ? [{ error: ABRT, status: DF | ERR }]
+        : undefined;
+    emulator.evaluate('spindown.write(1,sector(1)).then(()=>spindown.write(2,sector(2)))');
+    stack.lowest = Infinity;
+    emulator.evaluate('(spindown.standby().then(ok,bad),1)');
+    emulator.runUnattended(12);
+    expect([durable(1), emulator.evaluate('results')]).toEqual([1, [1]]);
+    expect(emulator.evaluate('spindown.status().spin_ups.recovery')).toBe(1);
+    expect(stack.top - stack.lowest).toBeLessThan(10_000);
+  });
+});

@@ -1,0 +1,156 @@
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { rollup } from 'rollup';
+import { describe, expect, it } from 'vitest';
+import { assemble } from '../../src/toolchain/assembler.js';
+import { compile } from '../../src/toolchain/compiler.js';
+import { espruinoProblems } from '../../src/toolchain/espruino-check.js';
+import { inlined } from '../../src/toolchain/inline.js';
+import { forEspruino } from '../../src/toolchain/plugins.js';
+import { VirtualBoard } from '../../src/virtual/model/board.js';
+import { Core } from '../../src/virtual/model/core.js';
+
+async function build(source: string, limitBytes?: number) {
+  const entry = { name: 'entry', resolveId: (id: string) => id, load: () => source };
+  const bundle = await rollup({
+    input: 'entry',
+    treeshake: false,
+    plugins: [entry, forEspruino(limitBytes)],
+  });
+  return (await bundle.generate({})).output;
+}
+
+describe('the firmware build', () => {
+  it('passes what Espruino has', async () => {
+    const [file] = await build(
+      'const f = (x) => x ?? 1; for (let i = 0; i < 2; i++) console.log(f(i));',
+    );
+    expect(file.fileName).toBe('spindown');
+  });
+
+  it.each([
+    ['const { a } = E; console.log(a)', 'ObjectPattern'],
+    ['global.f = (a = 1) => a', 'AssignmentPattern'],
+    ['global.f = (...a) => a', 'RestElement'],
+    ['console.log(...E.list)', 'SpreadElement'],
+    ['global.f = async () => 1', 'async'],
+    ['console.log(E?.x)', 'ChainExpression'],
+    ['console.log(getTime() ** 2)', '**'],
+    ['a: for (;;) for (;;) if (getTime()) break a', 'LabeledStatement'],
+    ['global.o = { [getTime()]: 1 }', 'a computed key'],
+    ['global.C = class extends Error {}', 'ClassExpression'],
+    ['global.m = new Map()', 'the global Map'],
+    ['global.s = Symbol()', 'the global Symbol'],
+    ['for (let i = 0; i < 2; i++) setTimeout(() => console.log(i), 1)', 'a binding for each turn'],
+  ])('fails on %s', async (source, problem) => {
+    await expect(build(source)).rejects.toThrow(`Espruino lacks ${problem}`);
+  });
+
+  it('finds a function that is used before it is declared', () => {
+    expect(espruinoProblems('var f; f(); function f() {}', new Set())).toEqual([
+      expect.stringContaining('hoisting'),
+    ]);
+    expect(espruinoProblems('function g() { f() } function f() {} g()', new Set())).toEqual([]);
+  });
+
+  it('fails above the size limit', async () => {
+    await expect(build(`console.log("${'x'.repeat(200)}")`, 200)).rejects.toThrow(
+      /bytes is over 200/,
+    );
+    expect(readFileSync('dist/bundles/espruino-pico/spindown').length).toBeLessThanOrEqual(
+      32 * 1024,
+    );
+  });
+
+  it('inlines nested calls, and refuses to if a name would be captured', () => {
+    const source = `let k = 2;
+      /** @inline */ function twice(x) { return x * k; }
+      /** @inline */ function more(x) { k++; return twice(x) + 1; }
+      /** @resident */ function f(NAME) { return more(NAME); }`;
+    const code = inlined(source.replaceAll('NAME', 'y'));
+    expect(new Function(`${code}; twice = more = null; return f(5)`)()).toBe(16);
+    expect(() => inlined(source.replaceAll('NAME', 'k'))).toThrow('its k is hidden');
+  });
+});
+
+describe('the assembler', () => {
+  // As GNU as 2.40 encodes them.
+  it.each([
+    ['lsls r3, r2, #9', '5302'],
+    ['ldr r2, [r4, #16]', '2269'],
+    ['str r0, [sp, #12]', '0390'],
+    ['push {r0, r4-r7, lr}', 'f1b5'],
+    ['mov r12, r2', '9446'],
+    ['bne .-2', 'fdd1'],
+    ['x:\nbl x', 'fff7feff'],
+  ])('encodes %j', (source, hex) => {
+    expect(assemble(source).bytes.toString('hex')).toBe(hex);
+  });
+
+  it.each([
+    'movs r0, #256',
+    'adds r8, #1',
+    'ldr r0, [r1, #2]',
+    'b nowhere',
+    'beq .+300',
+    'sdiv r0, r1',
+  ])('refuses %s', (source) => expect(() => assemble(source)).toThrow(source));
+});
+
+describe('the compiler', () => {
+  const core = new Core(new VirtualBoard());
+
+  it('agrees with JavaScript on random programs', () => {
+    const { value } = fc.letrec<{ value: string; test: string }>((tie) => ({
+      value: fc.oneof(
+        { maxDepth: 4 },
+        fc.oneof(
+          fc.constantFrom('a', 'b', 'c'),
+          fc.nat(2 ** 31 - 1).map(String),
+          fc.nat(300).map(String),
+        ),
+        fc
+          .tuple(tie('value'), fc.constantFrom('+', '-', '&', '|'), tie('value'))
+          .map((p) => `((${p.join(' ')}) | 0)`),
+        fc
+          .tuple(tie('value'), fc.constantFrom('<<', '>>', '>>>'), fc.integer({ min: 1, max: 31 }))
+          .map((p) => `(${p.join(' ')})`),
+        fc
+          .tuple(tie('test'), tie('value'), tie('value'))
+          .map(([t, x, y]) => `(${t} ? ${x} : ${y})`),
+        fc.tuple(tie('value'), tie('value')).map(([x, y]) => `sum(${x}, ${y})`),
+      ),
+      test: fc.oneof(
+        { maxDepth: 2 },
+        fc
+          .tuple(
+            fc.constantFrom('a', 'b'),
+            fc.constantFrom('<', '<=', '>', '>=', '===', '!=='),
+            fc.constantFrom('c', '0', '7', '-1'),
+          )
+          .map((p) => p.join(' ')),
+        fc
+          .tuple(tie('test'), fc.constantFrom('&&', '||'), tie('test'))
+          .map((p) => `!(${p.join(' ')})`),
+        fc
+          .tuple(tie('test'), fc.constantFrom('&&', '||'), tie('test'))
+          .map((p) => `(${p.join(' ')})`),
+      ),
+    }));
+    const word = fc.oneof(fc.integer(), fc.integer({ min: -2, max: 8 }));
+    const property = fc.property(value, fc.tuple(word, word, word), (expression, words) => {
+      const source = `function f(a, b, c) { return ${expression}; }
+        function sum(x, y) { let n = y & 3; while (true) { if (!n) break; x += n * 3; n -= 1; } return x | 0; }`;
+      core.load(assemble(compile(source)).bytes);
+      expect(core.call(1, words)).toBe(new Function(`${source}; return f(${words})`)());
+    });
+    fc.assert(property, { seed: 1, numRuns: 400 });
+  });
+
+  it.each(['return a / 2', 'return 1.5', 'for (;;) {}', 'return a.b', 'return other', 'let a = 1'])(
+    'refuses %s',
+    (body) => {
+      expect(() => compile(`function f(a) { { ${body} } }`)).toThrow('cannot compile');
+    },
+  );
+});
