@@ -45,7 +45,7 @@ if (!bootrom) {
   console.error('usage: node dist/benchmarks/memory.js IMAGE BOOTROM [REQUESTS]');
   process.exit(1);
 }
-const boot = (): Emulator => bootFirmware('raspberry-pi-pico', { image, bootrom, profile: QUICK });
+const boot = (): Emulator => bootFirmware({ image, bootrom, profile: QUICK });
 
 const rows = Object.entries(USES).map(([name, calls]) => {
   const emulator = boot();

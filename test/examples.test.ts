@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import type { VirtualDrive } from '../src/virtual/drive/drive.js';
-import { bootFirmware } from '../src/virtual/emulator/emulator.js';
 import { VirtualBoard } from '../src/virtual/model/board.js';
-import { IMAGES } from './helpers/rig.js';
+import { EMULATED_BOARDS, type EmulatedBoard } from './helpers/emulator.js';
 
 const source = (name: string) =>
   readFileSync(new URL(`../examples/${name}`, import.meta.url), 'latin1');
@@ -22,12 +21,9 @@ function onVirtualBoard(name: string, seconds: number): Run {
   return { drive: board.drive, printed: board.printed.join('\n') };
 }
 
-function onEspruino(name: string, seconds: number): Run {
+function onEspruino({ boot }: EmulatedBoard, name: string, seconds: number): Run {
   const files = new Map([['.bootcde', source(name)]]);
-  const emulator = bootFirmware('raspberry-pi-pico', {
-    ...(IMAGES as NonNullable<typeof IMAGES>),
-    files,
-  });
+  const emulator = boot({ files });
   emulator.runUnattended(seconds - 5);
   emulator.run(seconds - emulator.seconds);
   emulator.evaluate('spindown.sync()');
@@ -36,7 +32,11 @@ function onEspruino(name: string, seconds: number): Run {
 
 describe.each([
   { board: 'the virtual board', run: onVirtualBoard, skip: false },
-  { board: 'the real Espruino', run: onEspruino, skip: !IMAGES },
+  ...EMULATED_BOARDS.map((board) => ({
+    board: `the emulated ${board.title}`,
+    run: onEspruino.bind(null, board),
+    skip: board.skip,
+  })),
 ])('the examples on $board', ({ run, skip }) => {
   it.skipIf(skip)('log every reading, while the disk sleeps', () => {
     const { drive, printed } = run('data-logger.js', 100);

@@ -19,12 +19,15 @@ export default function sim(command: Command): void {
   command
     .description('serve a board without hardware on a loopback port')
     .option('-p, --port <number>', 'the TCP port; 0 takes any free one', portNumber, 2323)
-    .option('--board <name>', 'espruino-pico or raspberry-pi-pico', 'raspberry-pi-pico')
+    .option(
+      '--board <name>',
+      "espruino-pico or raspberry-pi-pico (default: the image's board, or else the latter)",
+    )
     .option('--drive <profile>', 'a drive profile', 'reference')
     .option('--empty', 'start with nothing in Storage, as a new board does')
     .option('--speed <factor>', "let the board's time run so many times faster", speedFactor, 1)
-    .option('--image <file>', "run Espruino's image for the Raspberry Pi Pico on the emulator")
-    .option('--bootrom <file>', "the RP2040's boot ROM, for --image")
+    .option('--image <file>', 'run the real Espruino, from its image, on an emulated board')
+    .option('--bootrom <file>', "the RP2040's boot ROM, for the Raspberry Pi Pico's image")
     .addOption(
       new Option('--meter <chip>', "the chip on the drive's supply")
         .choices([...Object.keys(CHIPS), 'none'])

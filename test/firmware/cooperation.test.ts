@@ -3,8 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { replay } from '../../src/energy/replay/replay.js';
 import { workload } from '../../src/formats/traces/workloads.js';
 import { REFERENCE } from '../../src/virtual/drive/profile.js';
-import { bootFirmware } from '../../src/virtual/emulator/emulator.js';
-import { IMAGES, pattern, rig } from '../helpers/rig.js';
+import { onEachBoard } from '../helpers/emulator.js';
+import { pattern, rig } from '../helpers/rig.js';
 
 function stopped(...args: Parameters<typeof rig>) {
   const r = rig(...args);
@@ -156,9 +156,7 @@ describe('read-ahead', () => {
   });
 });
 
-describe.skipIf(!IMAGES)('on the real Espruino', () => {
-  const boot = () => bootFirmware('raspberry-pi-pico', IMAGES as NonNullable<typeof IMAGES>);
-
+onEachBoard('cooperation', ({ boot }) => {
   it('a waiting read meets its deadline', () => {
     const emulator = boot();
     emulator.evaluate('spindown.standby()');

@@ -12,7 +12,7 @@ import { attachMeter } from '../../src/virtual/meter/i2c.js';
 import { type InaOptions, VirtualIna } from '../../src/virtual/meter/ina.js';
 import { type BoardOptions, VirtualBoard } from '../../src/virtual/model/board.js';
 import { errorShare, watchSupply } from '../helpers/bench.js';
-import { IMAGES } from '../helpers/rig.js';
+import { onEachBoard } from '../helpers/emulator.js';
 
 describe('the chips', () => {
   function chip(options: InaOptions, idleWatts = 1) {
@@ -180,11 +180,11 @@ describe('the meter module', () => {
   });
 });
 
-describe.skipIf(!IMAGES)('on the real Espruino', () => {
+onEachBoard('the meter', ({ name, images }) => {
   it('meters over the pins, plays steps and records requests', () => {
     const emulator = new Emulator({
-      ...(IMAGES as NonNullable<typeof IMAGES>),
-      files: flashedFiles(boardNamed('raspberry-pi-pico')),
+      ...images,
+      files: flashedFiles(boardNamed(name)),
       profile: { ...REFERENCE, powerUpSeconds: 2, powerUpJoules: 9 },
     });
     attachMeter(emulator);

@@ -6,12 +6,6 @@ import { type BoardOptions, VirtualBoard } from '../../src/virtual/model/board.j
 
 export { randomSectors as pattern } from '../../src/common/random.js';
 
-/** The paths of the real Espruino. Tests skip without them. */
-export const IMAGES =
-  process.env.SPINDOWN_IMAGE && process.env.SPINDOWN_BOOTROM
-    ? { image: process.env.SPINDOWN_IMAGE, bootrom: process.env.SPINDOWN_BOOTROM }
-    : undefined;
-
 export const describeCommand = ({ name, lba, sectors }: Issued) =>
   sectors ? `${name} ${lba}+${sectors}` : name;
 

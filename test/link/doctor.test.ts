@@ -7,7 +7,8 @@ import { checkHighByte } from '../../src/link/doctor/high-byte.js';
 import { identityBlock } from '../../src/virtual/drive/identity-block.js';
 import { VirtualBoard } from '../../src/virtual/model/board.js';
 import { DATA, spindown } from '../helpers/cli.js';
-import { IMAGES, pattern } from '../helpers/rig.js';
+import { onEachBoard } from '../helpers/emulator.js';
+import { pattern } from '../helpers/rig.js';
 import { directLink, emulatedSim, linkTo, virtualSim } from '../helpers/server.js';
 
 type Miswire = (word: number, toHost: boolean) => number;
@@ -157,9 +158,9 @@ describe('the high byte of an IDENTIFY block', () => {
   });
 });
 
-describe.skipIf(!IMAGES)('doctor on the real Espruino', () => {
+onEachBoard('doctor', ({ images }) => {
   it('passes a sound bus, and names a swap', async () => {
-    const sim = await emulatedSim({ ...(IMAGES as NonNullable<typeof IMAGES>), speed: 100 });
+    const sim = await emulatedSim({ ...images, speed: 100 });
     const link = await linkTo(sim);
     expect(await examine(link)).toMatchObject({ ok: true, model: 'reference' });
     sim.board.ports.adapter.miswire = swap(9, 12);

@@ -10,7 +10,8 @@ import { BOOT_LINE, storageFiles } from '../../src/toolchain/bundles.js';
 import { type BoardOptions, VirtualBoard } from '../../src/virtual/model/board.js';
 import type { Sim } from '../../src/virtual/server/server.js';
 import { scratchFolder, spindown, spindownJson } from '../helpers/cli.js';
-import { IMAGES, pattern } from '../helpers/rig.js';
+import { onEachBoard } from '../helpers/emulator.js';
+import { pattern } from '../helpers/rig.js';
 import { directLink, emulatedSim, linkTo, virtualSim } from '../helpers/server.js';
 
 const folder = scratchFolder();
@@ -78,37 +79,31 @@ describe('from a new board to a disk that stops itself', () => {
     socat.kill();
     expect((await watching).stderr).toBe(`spindown: lost the connection to ${port}\n`);
   });
+});
 
-  it.skipIf(!IMAGES)(
-    'on the real Espruino, and again over a running program',
-    { timeout: 400_000 },
-    async () => {
-      const sim = await emulatedSim({
-        ...(IMAGES as NonNullable<typeof IMAGES>),
-        empty: true,
-        speed: 10,
-      });
-      await flashSetAndStop(sim, sim.url);
-      expect(await stockTool(sim.url, 'print(spindown.get("break_even_period")*2+"s")')).toContain(
-        '7s',
-      );
+onEachBoard('from a new board to a disk that stops itself', ({ images }) => {
+  it('and again over a running program', { timeout: 400_000 }, async () => {
+    const sim = await emulatedSim({
+      ...images,
+      empty: true,
+      speed: 10,
+    });
+    await flashSetAndStop(sim, sim.url);
+    expect(await stockTool(sim.url, 'print(spindown.get("break_even_period")*2+"s")')).toContain(
+      '7s',
+    );
 
-      // Storage is left too full for a second copy, so that it has to be compacted.
-      const link = await linkTo(sim);
-      await link.evaluate(
-        'require("Storage").write(".bootcde","global.mine=require(\'spindown\')")',
-      );
-      await link.evaluate(
-        'require("Storage").write("log","x",0,require("Storage").getFree()-9000)',
-      );
-      await link.evaluate('spindown.write(7,new Uint8Array(512).fill(9))');
-      await flash(link);
-      expect(sim.board.drive.medium.durable(7)[511]).toBe(9);
-      expect(
-        await link.evaluate('[mine.get("break_even_period"),require("Storage").read("log")[0]]'),
-      ).toEqual([3.5, 'x']);
-    },
-  );
+    // Storage is left too full for a second copy, so that it has to be compacted.
+    const link = await linkTo(sim);
+    await link.evaluate('require("Storage").write(".bootcde","global.mine=require(\'spindown\')")');
+    await link.evaluate('require("Storage").write("log","x",0,require("Storage").getFree()-9000)');
+    await link.evaluate('spindown.write(7,new Uint8Array(512).fill(9))');
+    await flash(link);
+    expect(sim.board.drive.medium.durable(7)[511]).toBe(9);
+    expect(
+      await link.evaluate('[mine.get("break_even_period"),require("Storage").read("log")[0]]'),
+    ).toEqual([3.5, 'x']);
+  });
 });
 
 describe('flash', () => {

@@ -8,7 +8,7 @@ import { UserError } from '../../src/common/errors.js';
 import { call, literal } from '../../src/link/encode.js';
 import { Link, openLink } from '../../src/link/link.js';
 import { choosePort } from '../../src/link/port.js';
-import { IMAGES } from '../helpers/rig.js';
+import { EMULATED_BOARDS } from '../helpers/emulator.js';
 import { emulatedSim, linkTo, virtualSim } from '../helpers/server.js';
 
 /** A second user of the console, who types. */
@@ -34,7 +34,11 @@ const AWKWARD = '");reset();//\n\x03\x10\x1b[2H\\ é € 😀 \0 `';
 
 const boards = [
   { name: 'the virtual board', start: () => virtualSim(), skip: false },
-  { name: 'the real Espruino', start: () => emulatedSim(IMAGES as never), skip: !IMAGES },
+  ...EMULATED_BOARDS.map(({ title, images, skip }) => ({
+    name: `the emulated ${title}`,
+    start: () => emulatedSim(images),
+    skip,
+  })),
 ];
 for (const { name, start, skip } of boards) {
   describe.skipIf(skip)(`a link to ${name}`, () => {

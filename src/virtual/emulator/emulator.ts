@@ -1,117 +1,173 @@
-// The real Espruino interpreter on an emulated Raspberry Pi Pico, with the virtual drive on its pins.
-import { ConsoleLogger, LogLevel, RP2040, USBCDC } from 'rp2040js';
+// The real Espruino interpreter on either emulated board, with the virtual drive on its pins.
+import type { Board } from '../../../firmware/boards.js';
 import { UserError } from '../../common/errors.js';
-import {
-  FLASH_ADDRESS,
-  FLASH_BYTES,
-  readBootRom,
-  readImage,
-} from '../../formats/firmware-image.js';
-import { boardNamed, flashedFiles } from '../../toolchain/bundles.js';
+import { type Image, readBootRom, readImage } from '../../formats/firmware-image.js';
+import { flashedFiles } from '../../toolchain/bundles.js';
 import { type DriveOptions, VirtualDrive } from '../drive/drive.js';
 import { type DriveProfile, REFERENCE } from '../drive/profile.js';
 import { Socket } from '../drive/socket.js';
+import { Violation } from '../drive/task-file.js';
+import { I2cBus } from '../meter/i2c-bus.js';
+import { storedBytes } from '../model/storage.js';
 import { Ports } from '../ports.js';
-import { layOutStorage, loadBootRom } from './flash.js';
+import { EspruinoPico } from './espruino-pico.js';
+import type { Microcontroller, PowerState, Surroundings } from './microcontroller.js';
+import type { NorFlash } from './nor-flash.js';
+import { RaspberryPiPico } from './raspberry-pi-pico.js';
 
-export interface EmulatorOptions extends DriveOptions {
+/** The user's files. The image tells which board it is for; `board` only insists on one. */
+export interface Images {
+  board?: string;
   image: string;
-  bootrom: string;
+  /** For the Raspberry Pi Pico. */
+  bootrom?: string;
+}
+
+export interface EmulatorOptions extends Images, DriveOptions {
   profile?: DriveProfile;
   /** What Storage holds at first. */
   files?: Map<string, string>;
+  /** The true rate of the Espruino Pico's RC oscillator, which Espruino takes for 32,000 Hz. */
+  lsiHz?: number;
 }
 
-const IO_BANK0 = 0x40014;
-const WATCHDOG = 0x40058;
-const FUNCTION_SIO = 5;
-/** SIO's GPIO registers end here. */
-const SIO_GPIO_END = 0x30;
-/** Instructions between two looks at the console. */
-const BATCH = 2000;
+const CONNECT_SECONDS = 20;
+/** For the board to notice that its port is open. */
+const OPENING_SECONDS = 0.01;
+/**
+ * Espruino reads its clock in every turn of its event loop, with less than this on the stack.
+ * Whatever JavaScript calls lies deeper.
+ */
+const EVENT_LOOP_STACK_BYTES = 512;
 
 export class Emulator {
-  readonly board = boardNamed('raspberry-pi-pico');
+  readonly board: Board;
   readonly drive: VirtualDrive;
   readonly socket: Socket;
   readonly ports: Ports;
+  readonly i2c = new I2cBus();
+  readonly flash: NorFlash;
+  /** The part of the flash that is Espruino's Storage. */
+  readonly storage: Buffer;
+  /** How the board has spent its time. */
+  readonly secondsIn: Record<PowerState, number> = { awake: 0, asleep: 0, deepSleep: 0 };
   /** Takes what the board prints, a character for each byte. */
   output = (text: string): void => {
     this.printed += text;
   };
   printed = '';
-  /** Called with each new chip, for whatever else is wired to its pins. */
-  readonly onReset: ((chip: RP2040) => void)[] = [];
 
-  private chip!: RP2040;
-  private usb!: USBCDC;
-  private readonly rom: Buffer;
-  private readonly flash: Buffer;
-  private resetAt = 0;
-  private nanos = 0;
-  private input: number[] = [];
-  private connected = false;
-  private portOpen = false;
-  private watchdogFired = false;
+  private readonly mcu: Microcontroller;
+  private readonly typed: number[] = [];
+  private powered = false;
+  private plugged = true;
+  private unpoweredSeconds = 0;
+  /** When the event loop last turned, not counting sleep, and the longest that a turn has taken. */
+  private turnedAt: number | undefined;
+  private longestHoldSeconds = 0;
 
   /** Nothing runs until `boot()`. */
   constructor(options: EmulatorOptions) {
-    this.flash = readImage(options.image);
-    this.rom = readBootRom(options.bootrom);
-    if (options.files) layOutStorage(this.flash, options.files);
+    const image = readImage(options.image, options.board);
+    this.board = image.board;
     this.drive = new VirtualDrive(this, options.profile ?? REFERENCE, options);
     this.socket = new Socket(this.drive);
     this.ports = new Ports(this.board, this, this.socket);
+    this.mcu = microcontroller(image, options, {
+      board: this.board,
+      ports: this.ports,
+      i2c: this.i2c,
+      terminal: { typed: this.typed, print: (text) => this.output(text) },
+      clockRead: (stackBytes) => stackBytes < EVENT_LOOP_STACK_BYTES && this.eventLoopTurned(),
+    });
+    this.flash = this.mcu.flash;
+    this.storage = this.mcu.storage;
+    if (options.files) layOutStorage(this.storage, options.files);
   }
 
-  /** Emulated time. */
+  /** Emulated time. The drive asks for it before there is a chip. */
   get seconds(): number {
-    return this.resetAt + this.nanos / 1e9;
+    return (this.mcu?.seconds ?? 0) + this.unpoweredSeconds;
   }
 
-  /** Resets the board, not its flash or the drive, and runs until the USB console is up. */
+  /**
+   * Resets the board, not its flash or the drive, or gives both their power back. With the cable in,
+   * it runs until the USB console is up.
+   */
   boot(): this {
+    this.powered = true;
     this.reset();
-    if (!this.run(20, () => this.connected))
-      throw new UserError('the image did not start its USB console');
+    this.socket.supply(true);
+    if (this.plugged) this.connect();
     return this;
+  }
+
+  /** Board and drive lose their supply until `boot()`. What the flash was doing stays half done. */
+  cutPower(): void {
+    this.powered = false;
+    this.flash.interrupt();
+    this.mcu.losePower();
+    this.releasePins();
+    this.socket.drive?.supply(false);
   }
 
   /** Types at the console. */
   send(text: string): void {
-    for (const byte of Buffer.from(text, 'latin1')) this.input.push(byte);
+    for (const byte of Buffer.from(text, 'latin1')) this.typed.push(byte);
   }
 
-  /** Runs for so many emulated seconds, or until `done`. Returns whether it is done. */
+  /**
+   * Runs for so many emulated seconds, or until `done`, which is asked at least once in each
+   * millisecond awake and at the start of each operation of the flash. Returns whether it is done.
+   */
   run(seconds: number, done = (): boolean => false): boolean {
     const end = this.seconds + seconds;
-    while (!done() && this.seconds < end) {
-      if (this.watchdogFired) this.reset();
-      const room = this.connected ? 256 - this.usb.txFIFO.itemCount : 0;
-      for (const byte of this.input.splice(0, room)) this.usb.sendSerialByte(byte);
-      this.runBatch(end);
+    if (!this.powered) this.unpoweredSeconds += seconds;
+    while (this.powered && !done() && this.seconds < end) {
+      if (this.mcu.resetRequested) this.reset();
+      const from = this.seconds;
+      const state = this.mcu.step(end - from);
+      this.secondsIn[state] += this.seconds - from;
     }
     return done();
   }
 
   /**
-   * Runs with the USB port closed, so that the board sleeps between its timers and the emulator can
-   * skip ahead. What it prints meanwhile is lost.
+   * Runs without USB, so that the board sleeps between its timers and the emulator can skip ahead.
+   * What it prints meanwhile is lost.
    */
   runUnattended(seconds: number, done?: () => boolean): boolean {
-    this.setPortOpen(false);
-    const result = this.run(seconds, done);
-    this.setPortOpen(true);
+    const end = this.seconds + seconds;
+    this.unplugUsb();
+    const result = this.run(end - this.seconds, done);
+    this.plugUsb();
     return result;
   }
 
-  /** Opens or closes the USB port, as a terminal program does. */
+  /** Pulls the cable, once what was typed is through. The board keeps its supply. */
+  unplugUsb(): void {
+    if (this.typed.length && this.mcu.connected) {
+      this.run(1, () => this.typed.length === 0);
+      this.run(0.002);
+    }
+    this.plugged = false;
+    this.mcu.setPlugged(false);
+  }
+
+  /** Runs until the console is back. */
+  plugUsb(): void {
+    if (this.plugged) return;
+    this.plugged = true;
+    this.mcu.setPlugged(true);
+    if (!this.powered) return;
+    this.run(OPENING_SECONDS);
+    this.connect();
+  }
+
+  /** Opens or closes the USB port, as a terminal program does. The cable stays. */
   setPortOpen(open: boolean): void {
-    if (!this.connected || open === this.portOpen) return;
-    this.portOpen = open;
-    const port = this.usb as unknown as { cdcSetControlLineState(lines?: number): void };
-    port.cdcSetControlLineState(open ? undefined : 0);
-    if (open) this.run(0.01);
+    this.mcu.setPortOpen(open);
+    if (open) this.run(OPENING_SECONDS);
   }
 
   /** The value of a one-line expression, through JSON. A promise is waited for. */
@@ -135,95 +191,76 @@ export class Emulator {
     );
   }
 
-  private runBatch(endSeconds: number): void {
-    const { core } = this.chip;
-    const clock = this.chip.clock as RP2040['clock'] & {
-      tick(nanos: number): void;
-      nanosToNextAlarm: number;
-    };
-    const cycleNanos = 1e9 / this.board.clockHz;
-    if (core.waiting) {
-      const left = Math.max(1, (endSeconds - this.seconds) * 1e9);
-      clock.tick(Math.min(clock.nanosToNextAlarm || 1e6, left));
-      this.nanos = clock.nanos;
-    }
-    for (let i = 0; i < BATCH && !core.waiting; i++) {
-      clock.tick(core.executeInstruction() * cycleNanos);
-      this.nanos = clock.nanos;
-    }
+  /** The most that the stack has held since the last call, or the last reset. */
+  takeStackBytes(): number {
+    return this.mcu.takeStackBytes();
+  }
+
+  /** The longest turn of the event loop that has ended since the last call. No timer runs within one. */
+  takeLongestHoldSeconds(): number {
+    const seconds = this.longestHoldSeconds;
+    this.longestHoldSeconds = 0;
+    return seconds;
+  }
+
+  private eventLoopTurned(): void {
+    const now = this.seconds - this.secondsIn.asleep - this.secondsIn.deepSleep;
+    this.longestHoldSeconds = Math.max(this.longestHoldSeconds, now - (this.turnedAt ?? now));
+    this.turnedAt = now;
+  }
+
+  private connect(): void {
+    if (!this.run(CONNECT_SECONDS, () => this.mcu.connected))
+      throw new UserError('the image did not start its USB console');
   }
 
   private reset(): void {
-    if (this.chip) this.flash.set(this.chip.flash.subarray(0, FLASH_BYTES));
-    this.resetAt = this.seconds + 1e-3;
-    this.nanos = 0;
-    this.connected = this.watchdogFired = false;
-    this.input = [];
-    this.ports.release();
-    this.socket.supply(true);
-
-    const chip = new RP2040();
-    this.chip = chip;
-    chip.logger = new ConsoleLogger(LogLevel.Error, true);
-    loadBootRom(chip, this.rom);
-    chip.flash.set(this.flash);
-    chip.core.PC = FLASH_ADDRESS;
-    Object.assign(chip.peripherals[WATCHDOG], {
-      onWatchdogTrigger: () => {
-        this.watchdogFired = true;
-      },
-    });
-    this.usb = new USBCDC(chip.usbCtrl);
-    this.usb.onDeviceConnected = () => {
-      this.connected = this.portOpen = true;
-    };
-    this.usb.onSerialData = (bytes) => this.output(Buffer.from(bytes).toString('latin1'));
-    this.wirePins(chip);
-    for (const wire of this.onReset) wire(chip);
+    this.flash.interrupt();
+    this.mcu.reset();
+    this.typed.length = 0;
+    this.turnedAt = undefined;
+    this.releasePins();
   }
 
-  /** Whole ports at once: a listener for each pin would show sixteen lines changing one by one. */
-  private wirePins(chip: RP2040): void {
-    const { sio } = chip;
-    const port = this.ports.byLetter.D;
-    let sioPins = 0;
-    const update = (): void => {
-      port.output = sio.gpioValue;
-      port.enabled = sio.gpioOutputEnable & sioPins;
-      this.ports.changed();
-    };
-
-    const bank = chip.peripherals[IO_BANK0];
-    const selectFunction = bank.writeUint32.bind(bank);
-    bank.writeUint32 = (offset, value) => {
-      selectFunction(offset, value);
-      sioPins = chip.gpio.reduce(
-        (all, pin, i) => all | (+(pin.functionSelect === FUNCTION_SIO) << i),
-        0,
-      );
-      update();
-    };
-    const write = sio.writeUint32.bind(sio);
-    sio.writeUint32 = (offset, value) => {
-      write(offset, value);
-      if (offset < SIO_GPIO_END) update();
-    };
-    const read = sio.readUint32.bind(sio);
-    sio.readUint32 = (offset) =>
-      offset === this.board.gpio.input ? read(offset) | this.ports.input(port) : read(offset);
+  private releasePins(): void {
+    this.i2c.drive(true, true);
+    try {
+      this.ports.release();
+    } catch (error) {
+      // A bus cycle that a reset cuts short is no fault of the firmware's.
+      if (!(error instanceof Violation)) throw error;
+    }
   }
 }
 
-/** An emulator with a bundle in its Storage, run until the firmware has looked for the drive. */
-export function bootFirmware(
-  bundle: 'raspberry-pi-pico' | 'generic',
-  options: EmulatorOptions,
-): Emulator {
-  const files = flashedFiles(boardNamed('raspberry-pi-pico'), bundle === 'generic');
-  const emulator = new Emulator({
-    ...options,
-    files: new Map([...files, ...(options.files ?? [])]),
-  });
+function microcontroller(image: Image, options: EmulatorOptions, around: Surroundings) {
+  const { bootrom, lsiHz } = options;
+  if (image.board.name === 'espruino-pico') {
+    if (bootrom) throw new UserError('--bootrom is for the Raspberry Pi Pico: leave it out');
+    return new EspruinoPico(image.flash, around, lsiHz);
+  }
+  if (!bootrom) throw new UserError('the Raspberry Pi Pico needs both --image and --bootrom');
+  return new RaspberryPiPico(image.flash, readBootRom(bootrom), around);
+}
+
+/** Each file is its size, its name in 28 bytes, and its content up to a multiple of four. */
+function layOutStorage(storage: Buffer, files: Map<string, string>): void {
+  let at = 0;
+  storage.fill(0xff);
+  for (const [name, text] of files) {
+    if (at + storedBytes(text.length) > storage.length)
+      throw new UserError(`${name} does not fit into the board's Storage`);
+    storage.writeUInt32LE(text.length, at);
+    storage.write(name.padEnd(28, '\0') + text, at + 4, 'latin1');
+    at += storedBytes(text.length);
+  }
+}
+
+/** An emulator with the firmware and `files` in its Storage, run until it has looked for the drive. */
+export function bootFirmware(options: EmulatorOptions & { generic?: boolean }): Emulator {
+  const emulator = new Emulator(options);
+  const firmware = flashedFiles(emulator.board, options.generic);
+  layOutStorage(emulator.storage, new Map([...firmware, ...(options.files ?? [])]));
   emulator.boot().evaluate('spindown.sync()');
   return emulator;
 }

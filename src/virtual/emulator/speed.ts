@@ -68,7 +68,7 @@ function standbyCheckSeconds(emulator: Emulator): number {
 export function measureNative(
   images: Images,
 ): Rates & { cachedWriteSeconds: number; standbyCheckSeconds: number; pioMode: number } {
-  const emulator = bootFirmware('raspberry-pi-pico', { ...images, profile: INSTANT });
+  const emulator = bootFirmware({ ...images, profile: INSTANT });
   return {
     ...rates(emulator, 64, 16),
     cachedWriteSeconds: cachedWriteSeconds(emulator),
@@ -79,7 +79,7 @@ export function measureNative(
 
 /** One sector a request is enough here: the time goes to the words. */
 export function measureInterpreted(images: Images): Rates {
-  const emulator = bootFirmware('generic', { ...images, profile: INSTANT });
+  const emulator = bootFirmware({ generic: true, ...images, profile: INSTANT });
   emulator.evaluate('spindown.set("cache_sectors",0,true)');
   return rates(emulator, 1, 1);
 }

@@ -32,6 +32,7 @@ export class EmulatedConsole implements Machine {
   }
 
   attend(attended: boolean): void {
-    this.emulator.setPortOpen(attended);
+    if (attended) this.emulator.plugUsb();
+    else this.emulator.unplugUsb();
   }
 }

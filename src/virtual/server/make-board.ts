@@ -1,6 +1,7 @@
 // The board that `spindown sim` serves.
 
 import { UserError } from '../../common/errors.js';
+import { readImage } from '../../formats/firmware-image.js';
 import { boardNamed, flashedFiles } from '../../toolchain/bundles.js';
 import type { DriveProfile } from '../drive/profile.js';
 import { Emulator } from '../emulator/emulator.js';
@@ -13,7 +14,7 @@ export interface SimBoardOptions {
   profile?: DriveProfile;
   /** Start with nothing in Storage, as a new board does. */
   empty?: boolean;
-  /** With these two it is the real Espruino, on the emulator. */
+  /** With an image it is the real Espruino, on the emulated board that the image is for. */
   image?: string;
   bootrom?: string;
   /** The chip on the drive's supply. The adapter's by default. */
@@ -30,11 +31,11 @@ export function makeBoard(options: SimBoardOptions): VirtualBoard | Emulator {
 
 function bareBoard(options: SimBoardOptions): VirtualBoard | Emulator {
   const { image, bootrom, profile } = options;
-  const board = boardNamed(options.board ?? 'raspberry-pi-pico');
+  if (bootrom && !image) throw new UserError('the emulator needs --image as well as --bootrom');
+  const board = image
+    ? readImage(image, options.board).board
+    : boardNamed(options.board ?? 'raspberry-pi-pico');
   const files = options.empty ? new Map() : flashedFiles(board);
-  if (!image && !bootrom) return new VirtualBoard({ board: board.name, profile, files });
-  if (!image || !bootrom) throw new UserError('the emulator needs both --image and --bootrom');
-  if (board.name !== 'raspberry-pi-pico')
-    throw new UserError(`the emulator is a Raspberry Pi Pico, and cannot be the ${board.title}`);
-  return new Emulator({ image, bootrom, profile, files });
+  if (image) return new Emulator({ image, bootrom, profile, files });
+  return new VirtualBoard({ board: board.name, profile, files });
 }

@@ -1,7 +1,8 @@
 // The shipped bundle on the real interpreter, with the virtual drive on the emulated chip's pins.
-import { describe, expect, it } from 'vitest';
-import { bootFirmware, type Emulator } from '../../../src/virtual/emulator/emulator.js';
-import { describeCommand, IMAGES } from '../../helpers/rig.js';
+import { expect, it } from 'vitest';
+import type { Emulator } from '../../../src/virtual/emulator/emulator.js';
+import { onEachBoard } from '../../helpers/emulator.js';
+import { describeCommand } from '../../helpers/rig.js';
 
 const FILL = '(global.fill=(n,s)=>new Uint8Array(512*n).map((_,i)=>i*7+(i>>9)+s),1)';
 const filled = (sectors: number, seed: number) =>
@@ -9,10 +10,7 @@ const filled = (sectors: number, seed: number) =>
 const readBack = (emulator: Emulator, lba: number, sectors: number) =>
   Buffer.from(emulator.evaluate(`spindown.read(${lba},${sectors}).then(btoa)`) as string, 'base64');
 
-describe.skipIf(!IMAGES)('the real Espruino', () => {
-  const boot = (bundle: 'raspberry-pi-pico' | 'generic' = 'raspberry-pi-pico') =>
-    bootFirmware(bundle, IMAGES as NonNullable<typeof IMAGES>);
-
+onEachBoard('the firmware', ({ boot }) => {
   it('writes, stops by DDT, restarts, reads back, and shuts down early', () => {
     const emulator = boot();
     const { spindle } = emulator.drive;
@@ -67,7 +65,7 @@ describe.skipIf(!IMAGES)('the real Espruino', () => {
   });
 
   it('runs the generic bundle over digitalWrite', () => {
-    const emulator = boot('generic');
+    const emulator = boot({ generic: true });
     emulator.evaluate(FILL);
     emulator.evaluate('spindown.write(9,fill(1,2)).then(spindown.sync)');
     expect(readBack(emulator, 9, 1)).toEqual(filled(1, 2));

@@ -1,9 +1,7 @@
 // What only the real interpreter can show: its memory, its stack and its console.
-import { describe, expect, it } from 'vitest';
-import { boardNamed, flashedFiles } from '../../../src/toolchain/bundles.js';
+import { expect, it } from 'vitest';
 import { ABRT, DF, ERR } from '../../../src/virtual/drive/task-file.js';
-import { Emulator } from '../../../src/virtual/emulator/emulator.js';
-import { IMAGES } from '../../helpers/rig.js';
+import { type EmulatedBoard, onEachBoard } from '../../helpers/emulator.js';
 
 /** What the Espruino Pico has left beside the firmware, its cache and the helpers below. */
 const PICO_FREE = 1180;
@@ -16,25 +14,13 @@ const HELPERS = [
   'global.leave=n=>{for(let m;(m=process.memory()).free>n+8;)hogs.push(new Uint8Array(Math.min(3e4,(m.free-n>>1)*m.blocksize)))}',
 ];
 
-function smallBoard() {
-  const files = flashedFiles(boardNamed('raspberry-pi-pico'));
-  const emulator = new Emulator({ ...(IMAGES as NonNullable<typeof IMAGES>), files });
-  const stack = { top: 0, lowest: Infinity };
-  emulator.onReset.push(({ core }) => {
-    const execute = core.executeInstruction.bind(core);
-    core.executeInstruction = () => {
-      stack.lowest = Math.min(stack.lowest, core.SP);
-      stack.top = Math.max(stack.top, core.SP);
-      return execute();
-    };
-  });
-  emulator.boot().evaluate('spindown.sync()');
+function smallBoard({ boot }: EmulatedBoard) {
+  const emulator = boot();
   for (const helper of HELPERS) emulator.evaluate(`(${helper},1)`);
   emulator.evaluate(`(leave(${PICO_FREE}),global.ballast=hogs,hogs=[],1)`);
   const { medium, spindle } = emulator.drive;
   return {
     emulator,
-    stack,
     durable: (lba: number) => medium.durable(lba)[511],
     spinning: () => spindle.spinning(emulator.seconds),
     type(line: string) {
@@ -44,9 +30,9 @@ function smallBoard() {
   };
 }
 
-describe.skipIf(!IMAGES)('the real Espruino', () => {
+onEachBoard('the firmware', (board) => {
   it.each([350, 600])('loses nothing in a sync with %d variables free', (free) => {
-    const { emulator, durable, spinning, type } = smallBoard();
+    const { emulator, durable, spinning, type } = smallBoard(board);
     emulator.evaluate('spindown.write(1,sector(1)).then(()=>spindown.write(5,sector(5)))');
     emulator.evaluate(`leave(${free})`);
     type('spindown.sync().then(ok,bad)');
@@ -60,7 +46,7 @@ describe.skipIf(!IMAGES)('the real Espruino', () => {
   });
 
   it('writes back and stops, unasked, after a hog has cost it its timers', () => {
-    const { emulator, durable, spinning, type } = smallBoard();
+    const { emulator, durable, spinning, type } = smallBoard(board);
     emulator.evaluate('spindown.write(1,sector(1))');
     emulator.evaluate('leave(100)');
     type('for(;;)hogs.push(1.5)');
@@ -72,7 +58,7 @@ describe.skipIf(!IMAGES)('the real Espruino', () => {
   });
 
   it('gets its timers back at the first request after clearInterval()', () => {
-    const { emulator, durable, spinning, type } = smallBoard();
+    const { emulator, durable, spinning, type } = smallBoard(board);
     emulator.evaluate('spindown.write(1,sector(1))');
     type('clearInterval()');
     emulator.runUnattended(20);
@@ -83,7 +69,7 @@ describe.skipIf(!IMAGES)('the real Espruino', () => {
   });
 
   it('finishes a stop through Ctrl-C and a listener that throws', () => {
-    const { emulator, durable, spinning } = smallBoard();
+    const { emulator, durable, spinning } = smallBoard(board);
     emulator.evaluate('spindown.on("stopping",()=>{spindown.write(2,sector(2));nothing()})');
     emulator.evaluate('spindown.write(1,sector(1))');
     emulator.evaluate('(setTimeout(()=>spindown.standby().then(ok,bad),50),1)');
@@ -97,7 +83,7 @@ describe.skipIf(!IMAGES)('the real Espruino', () => {
   });
 
   it('settles 16 requests on a small board, through a reset of the drive', () => {
-    const { emulator } = smallBoard();
+    const { emulator } = smallBoard(board);
     emulator.evaluate('(global.b=sector(0),spindown.standby())');
     emulator.drive.resetByItself();
     emulator.evaluate('(()=>{for(let i=0;i<16;i++)spindown.read(i,b).then(ok,bad)})()');
@@ -116,17 +102,17 @@ describe.skipIf(!IMAGES)('the real Espruino', () => {
   });
 
   it('has the stack and the variables for the deepest recovery', () => {
-    const { emulator, stack, durable } = smallBoard();
+    const { emulator, durable } = smallBoard(board);
     emulator.drive.interfere = ({ name, lba = 0, sectors = 0 }) =>
       name === 'WRITE' && lba <= 2 && lba + sectors > 2
         ? [{ error: ABRT, status: DF | ERR }]
         : undefined;
     emulator.evaluate('spindown.write(1,sector(1)).then(()=>spindown.write(2,sector(2)))');
-    stack.lowest = Infinity;
+    emulator.takeStackBytes();
     emulator.evaluate('(spindown.standby().then(ok,bad),1)');
     emulator.runUnattended(12);
     expect([durable(1), emulator.evaluate('results')]).toEqual([1, [1]]);
     expect(emulator.evaluate('spindown.status().spin_ups.recovery')).toBe(1);
-    expect(stack.top - stack.lowest).toBeLessThan(10_000);
+    expect(emulator.takeStackBytes()).toBeLessThan(10_000);
   });
 });

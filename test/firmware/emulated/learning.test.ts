@@ -1,13 +1,11 @@
 // The learning modules on the real interpreter. Times are emulated, and so the same on every run.
-import { describe, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { REFERENCE } from '../../../src/virtual/drive/profile.js';
-import { bootFirmware, type Emulator } from '../../../src/virtual/emulator/emulator.js';
-import { IMAGES } from '../../helpers/rig.js';
+import type { Emulator } from '../../../src/virtual/emulator/emulator.js';
+import { onEachBoard } from '../../helpers/emulator.js';
 
 /** Waiting for a start is what takes the emulator longest. */
 const QUICK = { ...REFERENCE, spinUpSeconds: 0.05, powerUpSeconds: 0.05 };
-const boot = () =>
-  bootFirmware('raspberry-pi-pico', { ...(IMAGES as NonNullable<typeof IMAGES>), profile: QUICK });
 const variables = (emulator: Emulator) => emulator.evaluate('process.memory().usage') as number;
 
 function set(emulator: Emulator, settings: object) {
@@ -30,7 +28,9 @@ function callbackSeconds(emulator: Emulator, interval: boolean) {
   ) as number;
 }
 
-describe.skipIf(!IMAGES)('learning on the real Espruino', () => {
+onEachBoard('learning', (board) => {
+  const boot = () => board.boot({ profile: QUICK });
+
   it('learns to stop and cut early, keeps the budget, and fits 300 variables', () => {
     const emulator = boot();
     readAndRest(emulator, 0.1);

@@ -1,26 +1,36 @@
-// Flash writes, which rp2040js lacks, and a way to lay out Espruino's Storage without the console.
+// The RP2040's boot ROM, with the flash routines that rp2040js cannot run done in its place.
 import type { RP2040 } from 'rp2040js';
-import { storedBytes } from '../model/storage.js';
+import type { FlashLayout, NorFlash } from './nor-flash.js';
 
-/** Where the Raspberry Pi Pico build keeps its Storage: the last 256 KiB. */
-const STORAGE_OFFSET = 0x1c_0000;
+const PAGE_BYTES = 4096;
+/** The board's W25Q16JV, with its datasheet's typical times. */
+export const FLASH_LAYOUT: FlashLayout = {
+  pages: new Array(512).fill({ bytes: PAGE_BYTES, eraseSeconds: 0.045 }),
+  programBytes: 256,
+  programSeconds: 0.4e-3,
+};
+
 const BREAKPOINT = 0xbe00;
 const RETURN = 0x4770;
 
 /** Loads the boot ROM with its flash routines replaced by breakpoints that do their work. */
-export function loadBootRom(chip: RP2040, original: Buffer): void {
+export function loadBootRom(chip: RP2040, original: Buffer, flash: NorFlash): void {
   const { registers } = chip.core;
   const nothing = (): void => {};
+  const erase = (): void => {
+    const [offset, bytes] = registers;
+    for (let at = offset; at < offset + bytes; at += PAGE_BYTES) flash.erase(at / PAGE_BYTES);
+  };
+  const program = (): void => {
+    const [offset, source, length] = registers;
+    flash.program(
+      offset,
+      Uint8Array.from({ length }, (_, k) => chip.readUint8(source + k)),
+    );
+  };
   const routines: [string, () => void][] = [
-    ['RE', () => chip.flash.fill(0xff, registers[0], registers[0] + registers[1])],
-    [
-      'RP',
-      () => {
-        // Programming only ever clears bits.
-        for (let i = 0; i < registers[2]; i++)
-          chip.flash[registers[0] + i] &= chip.readUint8(registers[1] + i);
-      },
-    ],
+    ['RE', erase],
+    ['RP', program],
     ['IF', nothing],
     ['EX', nothing],
     ['FC', nothing],
@@ -41,15 +51,4 @@ export function loadBootRom(chip: RP2040, original: Buffer): void {
     if (!routine) throw new Error(`the emulated chip stopped at 0x${chip.core.PC.toString(16)}`);
     routine[1]();
   };
-}
-
-/** Each file is its size, its name in 28 bytes, and its content up to a multiple of four. */
-export function layOutStorage(flash: Buffer, files: Map<string, string>): void {
-  let at = STORAGE_OFFSET;
-  flash.fill(0xff, at);
-  for (const [name, text] of files) {
-    flash.writeUInt32LE(text.length, at);
-    flash.write(name.padEnd(28, '\0') + text, at + 4, 'latin1');
-    at += storedBytes(text.length);
-  }
 }
