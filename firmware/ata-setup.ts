@@ -26,7 +26,7 @@ export function switchOff(): void {
 
 /** Powers up if need be, resets (by the RESET- line if `hard`), identifies and configures. */
 export function open(hard: boolean): Promise<void> {
-  drive.configured = false;
+  drive.configured = drive.timerSet = false;
   return reset(hard)
     .then(identify)
     .then((identity) =>

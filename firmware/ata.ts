@@ -17,8 +17,8 @@ export const enum Seconds {
   Command = 35,
   Flush = 60,
   /**
-   * The drive's own timer is off while we run it. While it is stopped, and we have no timer, its
-   * timer stands at this, so that a drive that starts by itself also stops by itself.
+   * The drive's own timer is off while we run it. Before a stop it is set to this, so that a drive
+   * that starts by itself also stops by itself.
    */
   Backstop = 60,
 }
@@ -54,6 +54,10 @@ export const drive = {
   managed: false,
   /** Whether it answered the latest CHECK POWER MODE. */
   tellsMode: false,
+  /** Whether its own standby timer stands at the backstop. */
+  timerSet: false,
+  /** Where `spinUp` verifies: as good an LBA as it is a cylinder (from bit 8) and sector. */
+  verifyAt: 2,
 };
 
 /** Moves 1 to 256 sectors between the disk and `buffer`, from its byte `offset`. @resident */
@@ -109,17 +113,35 @@ export function spinning(): Promise<boolean> {
   });
 }
 
-/** Resolves once the disk is up to speed. */
-export function start(): Promise<unknown> {
-  return drive.managed ? (drive.tellsMode ? command : optional)(Command.Idle) : DONE;
+/**
+ * Starts a stopped disk by verifying a sector, as Linux does: IDLE may complete before the disk is
+ * up to speed. Resolves to true if the sector was read. After a failure another is used.
+ */
+export function spinUp(): Promise<unknown> {
+  if (drive.stranger) return DONE;
+  const op = Command.ReadVerifySectors | (1 << Op.CountShift) | (drive.ops[0] & Op.Lba);
+  return command(op, drive.verifyAt).then(
+    () => true,
+    (error: Failure) => {
+      drive.verifyAt = (drive.verifyAt + 0x100) & 0xfff;
+      if (error.remedy === Remedy.PowerCycle) throw error;
+    },
+  );
 }
 
+/** Keeps the disk spinning, with the drive's own timer off, or at the backstop if `stopping`. */
+export function idle(stopping: boolean): Promise<unknown> {
+  drive.timerSet = false;
+  if (!drive.managed) return DONE;
+  const op = Command.Idle | (stopping ? (Seconds.Backstop / 5) << Op.CountShift : 0);
+  return (drive.tellsMode ? command : optional)(op).then(() => {
+    drive.timerSet = stopping;
+  });
+}
+
+/** For a disk that spins: some drives start again to obey it. */
 export function stop(): Promise<unknown> {
-  return command(Command.StandbyImmediate).then(armBackstop);
-}
-
-export function armBackstop(): Promise<unknown> {
-  return optional(Command.Standby | ((Seconds.Backstop / 5) << Op.CountShift));
+  return command(Command.StandbyImmediate);
 }
 
 /** A transfer by CHS or LBA48, or none at all to a stranger. */

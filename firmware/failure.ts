@@ -52,6 +52,7 @@ function commandName(op: number): string {
   if (code === Command.FlushCache || code === Command.FlushCacheExt) return 'FLUSH CACHE';
   if (code === Command.StandbyImmediate) return 'STANDBY IMMEDIATE';
   if (code === Command.CheckPowerMode) return 'CHECK POWER MODE';
+  if (code === Command.ReadVerifySectors) return 'READ VERIFY (spin-up)';
   return code === Command.Idle ? 'IDLE (spin-up)' : 'command 0x' + code.toString(16);
 }
 

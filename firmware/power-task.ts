@@ -162,21 +162,24 @@ export function stop(): Promise<boolean> {
   const stopUnless = (requested: () => boolean): Promise<boolean> => {
     need = undefined;
     return attempt(() => {
-      if (mode !== 'running' || jobs > 1 || requested()) return;
+      if (mode !== 'running') return;
+      if (jobs > 1 || requested()) return ata.idle(false);
       return ata.stop().then(() => enter('standby'));
     }).then(() => mode !== 'running');
   };
-  return submit(() =>
-    attempt(() => undefined).then(() => {
+  return submit(() => {
+    request = Request.Standby;
+    // The look shows whether the disk has stopped by itself, and if not, sets the drive's timer.
+    if (mode === 'running') doubt();
+    return attempt(() => undefined).then(() => {
       if (mode !== 'running') return true;
       if (!ata.drive.managed) throw new Error('the drive has no power management');
-      request = Request.Standby;
       emit('stopping');
-      // Should the drive turn out to have stopped by itself, the dirty sectors still go out.
+      // Should the drive stop by itself from here on, the dirty sectors still go out.
       need = 'writeback';
       return drain(stopUnless);
-    }),
-  );
+    });
+  });
 }
 
 /** Within a job: isolates the bus and cuts the drive's supply. */
@@ -187,13 +190,15 @@ export function switchOff(): void {
 
 /** The longest that the next start may take, by those so far, or a slow drive's time before any. */
 export function startSeconds(): number {
-  return slowestStart[settings.power_off === 'off' ? 'standby' : 'off'] || 8;
+  return slowestStart[settings.power_off === 'off' && mode !== 'off' ? 'standby' : 'off'] || 8;
 }
 
 /** The standby check. @resident */
 export function check(): void {
   missed = 0;
-  if (!jobs && (!known || (policy(times, now()) && !(veto && veto())))) act();
+  if (jobs) return;
+  if (!known || (mode === 'standby' && now() > since + ata.Seconds.Backstop)) act(false);
+  else if (mode === 'running' && policy(times, now()) && !(veto && veto())) act(true);
 }
 
 /** For each of the watchdog's patrols: replaces the check's timer if it is lost, and says so. */
@@ -214,9 +219,8 @@ export function restart(): void {
 }
 
 /** Does what the check asked for. A drive that will not have it is asked less and less often. */
-function act(): void {
+function act(stopping: boolean): void {
   if (now() < restUntil) return;
-  const stopping = known;
   (stopping ? stop() : changed()).then(
     () => {
       if (stopping) restSeconds = 0;
@@ -288,7 +292,8 @@ function prepare(remedy: Remedy | undefined): Pending {
   }
   if (!need && !ata.drive.powered) return void enter('off');
   if (!known || !ata.drive.configured) return probe(need, remedy === Remedy.Reset);
-  if (need && mode !== 'running') return start(need);
+  // A disk that has started by itself must not pass for one that starts in no time.
+  if (need && mode !== 'running') return ata.drive.tellsMode ? probe(need, false) : start(need);
 }
 
 function probe(cause: Cause | undefined, hardReset: boolean): Promise<unknown> {
@@ -297,7 +302,7 @@ function probe(cause: Cause | undefined, hardReset: boolean): Promise<unknown> {
     .then(ata.spinning)
     .then((spinning) => {
       if (spinning) return start('drive');
-      if (!cause) return ata.armBackstop().then(() => enter('standby'));
+      if (!cause) return enter('standby');
       if (mode === 'running') enter('standby');
       return start(cause);
     });
@@ -305,11 +310,13 @@ function probe(cause: Cause | undefined, hardReset: boolean): Promise<unknown> {
 
 function start(cause: Cause): Promise<void> {
   starting(cause);
-  return ata.start().then(() => {
-    if (startedFrom)
-      slowestStart[startedFrom] = Math.max(slowestStart[startedFrom] || 0, now() - since);
-    enter('running');
-  });
+  return (cause === 'drive' ? DONE : ata.spinUp())
+    .then((upToSpeed) => {
+      if (startedFrom && (upToSpeed || startedFrom === 'off'))
+        slowestStart[startedFrom] = Math.max(slowestStart[startedFrom] || 0, now() - since);
+      return ata.idle(request === Request.Standby);
+    })
+    .then(() => enter('running'));
 }
 
 function starting(cause: Cause): void {
@@ -345,9 +352,14 @@ function enter(next: Mode): void {
   emit('started');
 }
 
-/** The check runs while the disk may be spinning, and only then, so that the board can sleep. */
+/**
+ * The check runs only while nothing else would stop the disk, so that the board can sleep. That
+ * includes a disk that was found stopped: no command sets its timer without the risk of starting it.
+ */
 function pace(): void {
-  const wanted = !known || (mode === 'running' && ata.drive.managed);
+  const drive = ata.drive;
+  const unguarded = mode === 'standby' && drive.tellsMode && !drive.timerSet;
+  const wanted = !known || unguarded || (mode === 'running' && drive.managed);
   if (wanted && !timer) timer = setInterval(check, 1000);
   if (!wanted && timer) {
     clearInterval(timer);

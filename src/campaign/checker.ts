@@ -11,6 +11,8 @@ const SERVICE_SECONDS = 15;
 /** After a fault: for recovery to end, and the longest rest after it. */
 const AFTERMATH_SECONDS = 900;
 const MOST_WAITING = 16;
+/** For a reset, and for one request and a full cache to be served by a disk that spins. */
+const LONE_SERVICE_SECONDS = 1;
 
 export interface Call {
   request: Request;
@@ -21,6 +23,8 @@ export interface Call {
   /** Whether the board may refuse it: for the queue, or for want of memory. */
   crowded: boolean;
   short: boolean;
+  /** Whether no other request has waited beside it. */
+  alone: boolean;
   write?: Write;
   /** The write's data, or where the read goes. */
   buffer?: Uint8Array;
@@ -46,6 +50,10 @@ export class Checker {
   private readonly owed = new Map<Write, number>();
   /** Writes that were called before this moment are covered by a `sync()`. */
   private synced = 0;
+  /** When the drive was last asked for its mode, unless it has been told to stop since. */
+  private askedAt = -Infinity;
+  /** Whether IDLE has started the disk since then, with no access to come of it. */
+  private startedInVain = false;
 
   constructor(private readonly world: Witness) {}
 
@@ -65,7 +73,9 @@ export class Checker {
       blows: faults.mended,
       crowded,
       short,
+      alone: !this.waiting.size,
     };
+    for (const other of this.waiting) other.alone = false;
     if (request.kind === 'read') call.buffer = new Uint8Array(request.sectors * 512).fill(0xdd);
     if (request.kind === 'write') {
       const { lba, sectors, options } = request;
@@ -82,6 +92,7 @@ export class Checker {
     const { request, write } = call;
     this.end(call, 'acknowledged');
     this.checkLatency(call);
+    this.checkWait(call);
     if (write) {
       this.owed.set(write, this.world.clock.seconds);
       if (write.called < this.synced) this.checkSynced(this.synced, false);
@@ -119,6 +130,7 @@ export class Checker {
     if (!faults.spoiled(blamed, request.kind !== 'read') || !error.command || !error.reason) {
       violated('a request fails only for a cause, which it names', error.message);
     } else if (request.kind === 'sync') this.checkSynced(call.called, true);
+    else if (request.kind === 'standby') violated('a bad sector blocks no stop', error.message);
   }
 
   /** The board abandoned the call itself, so there is no promise. */
@@ -130,8 +142,10 @@ export class Checker {
     this.informed = true;
   }
 
-  command({ name }: Issued): void {
+  command(command: Issued): void {
+    const { name } = command;
     const { drive, settings, faults, violated } = this.world;
+    this.checkStop(command);
     if (name !== 'STANDBY IMMEDIATE') return;
     if (drive.identity.flush && drive.medium.unflushed && this.calm && !faults.badSectors.size) {
       violated('a stop follows a flush', `${drive.medium.unflushed} sectors in the drive's cache`);
@@ -215,6 +229,40 @@ export class Checker {
     if (took > wait + SERVICE_SECONDS && seconds > faults.feltUntil + AFTERMATH_SECONDS) {
       violated('a request settles in time', `${request.kind} took ${took.toFixed(1)} s`);
     }
+  }
+
+  /** A `wait` that leaves time for a start is met, if nothing else is in the request's way. */
+  private checkWait({ request, seconds, alone }: Call): void {
+    const { clock, drive, faults, violated } = this.world;
+    const options = 'options' in request ? request.options : undefined;
+    if (!options || options.give_up || !alone) return;
+    if (seconds <= faults.feltUntil + AFTERMATH_SECONDS) return;
+    const { spinDownSeconds, powerUpSeconds } = drive.profile;
+    const took = clock.seconds - seconds;
+    if (took > Math.max(options.wait, spinDownSeconds + powerUpSeconds + LONE_SERVICE_SECONDS))
+      violated('a wait is met', `${options.wait} s took ${took.toFixed(2)} s`);
+  }
+
+  /**
+   * A disk that was started only to be stopped counts as stopped. The firmware is excused if the
+   * disk stopped after it had asked, or if the drive would not say.
+   */
+  private checkStop({ name, lba }: Issued): void {
+    const { clock, drive, faults, violated } = this.world;
+    const spins = drive.spindle.spinning(clock.seconds);
+    if (name === 'CHECK POWER MODE') this.askedAt = clock.seconds;
+    if (name === 'CHECK POWER MODE' || lba !== undefined) this.startedInVain = false;
+    if (name === 'IDLE' && !spins && faults.feltUntil < clock.seconds - 1)
+      this.startedInVain = true;
+    if (!name.startsWith('STANDBY')) return;
+    const asked = this.askedAt;
+    this.askedAt = -Infinity;
+    const unknowable =
+      asked > -Infinity &&
+      (faults.modeRefusedAt >= asked ||
+        (faults.stoppedAt >= asked && faults.stoppedAt < Math.max(asked, faults.feltUntil) + 1));
+    if ((!spins || this.startedInVain) && !unknowable && drive.identity.powerManagement)
+      violated('no stop command to a stopped disk', name);
   }
 
   private onMedium(range: Range, mustShow: (write: Write) => boolean): Discrepancy[] {

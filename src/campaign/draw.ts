@@ -1,7 +1,7 @@
 // Draws a scenario from a seed. Each seed keeps to a few kinds of fault and a few places on the disk,
 // so that things meet which an even spread would keep apart.
 import type { Settings } from '../../firmware/spindown.js';
-import { CURES } from '../virtual/drive/drive.js';
+import { CURES, QUIRKS } from '../virtual/drive/drive.js';
 import { Dice } from './dice.js';
 import {
   type Action,
@@ -32,8 +32,8 @@ const SETTINGS: { [Name in keyof Settings]?: Settings[Name][] } = {
 const NAMES = Object.keys(SETTINGS) as (keyof Settings)[];
 
 /** The commands around which races are likeliest. */
-const COMMANDS = ['READ', 'WRITE', 'WRITE', 'FLUSH CACHE', 'STANDBY IMMEDIATE', 'IDLE'];
-const SETUP_COMMANDS = ['STANDBY', 'CHECK POWER MODE', 'IDENTIFY DEVICE'];
+const COMMANDS = ['READ', 'WRITE', 'WRITE', 'FLUSH CACHE', 'STANDBY IMMEDIATE', 'READ VERIFY'];
+const SETUP_COMMANDS = ['IDLE', 'CHECK POWER MODE', 'IDENTIFY DEVICE'];
 const PLACE_SECTORS = 24;
 
 type DrawFault = (dice: Dice, lba: number) => Fault;
@@ -104,6 +104,7 @@ class Author {
     const roll = dice.below(100);
     if (roll < 4) return this.stream();
     if (roll < 6) return this.burst();
+    if (roll < 8) return this.loneWaits();
     if (roll < 22 && this.faults.length) return [this.timed(this.fault())];
     return [this.timed(roll < 36 ? this.aside() : this.request())];
   }
@@ -172,6 +173,15 @@ class Author {
     });
   }
 
+  /** Two reads that can wait, each at a stopped disk. The first start is the measure for the second. */
+  private loneWaits(): Step[] {
+    return [12, 6].flatMap((wait): Step[] => [
+      { seconds: 5, action: { kind: 'standby' } },
+      { seconds: 1, action: { kind: 'read', lba: this.lba(), sectors: 1, options: { wait } } },
+      { seconds: wait, action: { kind: 'status' } },
+    ]);
+  }
+
   /** Perhaps more requests at once than may wait. */
   private burst(): Step[] {
     const length = 4 + this.dice.below(18);
@@ -196,5 +206,6 @@ export function drawScenario(seed: number): Scenario {
     freeVariables: dice.pick([1400, Infinity, Infinity]),
     settings: Object.fromEntries(chosen.map((name) => [name, author.setting(name)])),
     steps: Array.from({ length: 5 + dice.below(40) }, () => author.passage()).flat(),
+    quirks: QUIRKS.filter(() => dice.chance(0.5)),
   };
 }

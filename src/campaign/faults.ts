@@ -20,11 +20,15 @@ export class Faults {
   mended = 0;
   /** When a sector last failed to be written. */
   refusedAt = -Infinity;
+  /** When the disk was last stopped behind the firmware's back. */
+  stoppedAt = -Infinity;
+  /** When the drive last refused to say whether it spins. */
+  modeRefusedAt = -Infinity;
   /** Until when a fault that no recovery can mend has lasted. */
   outageUntil = -Infinity;
   /** The latest moment at which a fault of any kind was felt. */
   feltUntil = -Infinity;
-  /** Whether the drive has lost or refused its own standby timer, and taken no command since. */
+  /** Whether the drive has lost its own standby timer, and taken no command since. */
   unnoticed = false;
   /** Every sector that has been unwritable at some time. */
   readonly badSectors = new Set<number>();
@@ -86,7 +90,9 @@ export class Faults {
         if (drive.powered) this.reset(fault.remains, fault.kind === 'supply dips');
         break;
       case 'drive stops':
-        if (drive.spindle.stateAt(this.now) === 'idle') drive.spindle.stop(this.now);
+        if (drive.spindle.stateAt(this.now) !== 'idle') break;
+        drive.spindle.stop(this.now);
+        this.stoppedAt = this.now;
         break;
       case 'drive starts':
         if (drive.powered) drive.spindle.start(this.now);
@@ -214,7 +220,7 @@ export class Faults {
       if (failing.once) this.failing.delete(command.name);
       else this.outage(0);
       this.blow();
-      this.unnoticed = command.name === 'STANDBY';
+      if (command.name === 'CHECK POWER MODE') this.modeRefusedAt = this.now;
       return this.misbehave(failing.how, usual);
     }
     const range = command as Range;

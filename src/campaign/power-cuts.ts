@@ -22,6 +22,7 @@ function scenarioOf(episode: string, seed: number, cut: Action): Scenario {
     drive: 'reference',
     speed: 'quick',
     initially: 'idle',
+    quirks: [],
     destages: false,
     resetLosesCache: true,
     turnSeconds: 0.001,

@@ -56,6 +56,7 @@ class Run {
       identity: identityBlock({ model: 'simulated', ...DRIVES[scenario.drive] }),
       profile: SPEEDS[scenario.speed],
       initially: scenario.initially,
+      quirks: scenario.quirks,
       files: new Map(options.files ?? flashedFiles(boardNamed('raspberry-pi-pico'))),
     });
     this.board.drive.resetLosesCache = scenario.resetLosesCache;
@@ -104,9 +105,9 @@ class Run {
       for (const armed of this.armed) if (armed.command === name) armed.command = undefined;
       if (program.running) checker.command(command);
     });
-    faults.stranger.listeners.push(({ name, sectors }) => {
+    faults.stranger.listeners.push(({ name, lba }) => {
       this.log(`    other drive: ${name}`);
-      if (sectors) this.violated('no other drive is read or written', name);
+      if (lba !== undefined) this.violated('no other drive is read or written', name);
     });
     board.socket.beforeOperation = () => {
       this.operations++;
@@ -215,7 +216,10 @@ class Run {
     if (this.checker.waiting.size) this.violated('every request settles', this.unrest() as string);
   }
 
-  /** The faults end. Then all must come to rest, be durable after a `sync()`, and read back. */
+  /**
+   * The faults end. Then all must come to rest, even if the disk starts by itself, be durable
+   * after a `sync()`, and read back.
+   */
   private finish(): void {
     const { faults, checker, board } = this;
     this.log('the faults end');
@@ -229,6 +233,9 @@ class Run {
     if (faults.unnoticed || (asleep && board.loop.shortage.times)) {
       this.settle({ kind: 'read', lba: 5000, sectors: 1 });
     }
+    this.comeToRest();
+    this.log('the disk starts by itself');
+    faults.strike({ kind: 'drive starts' });
     this.comeToRest();
     checker.checkFailedSectors();
     this.settle({ kind: 'sync' });

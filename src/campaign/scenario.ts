@@ -1,6 +1,6 @@
 // A run of the simulation as plain data: what is plugged in, and what happens in which order.
 import type { RequestOptions, Settings } from '../../firmware/spindown.js';
-import type { CURES } from '../virtual/drive/drive.js';
+import type { CURES, Quirk } from '../virtual/drive/drive.js';
 import { REFERENCE } from '../virtual/drive/profile.js';
 
 export interface Range {
@@ -78,6 +78,7 @@ export interface Scenario {
   drive: keyof typeof DRIVES;
   speed: keyof typeof SPEEDS;
   initially: 'idle' | 'standby';
+  quirks: Quirk[];
   /** Whether the drive writes cached sectors of its own accord, in any order. */
   destages: boolean;
   resetLosesCache: boolean;

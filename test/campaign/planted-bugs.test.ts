@@ -72,7 +72,12 @@ const BUGS: [string, string | RegExp, string, string][] = [
     'forget(slot | 65536);',
     'a read returns the latest write',
   ],
-  ['let a bad sector hold up the stop', 'flushed.catch(tolerate)', 'flushed', 'all comes to rest'],
+  [
+    'let a bad sector hold up the stop',
+    'flushed.catch(tolerate)',
+    'flushed',
+    'a bad sector blocks no stop',
+  ],
   [
     'never cut the supply in recovery',
     'next <= error.remedy',
@@ -84,6 +89,30 @@ const BUGS: [string, string | RegExp, string, string][] = [
     'drive.stranger = name',
     "drive.stranger = true ? '' : name",
     'no other drive is read or written',
+  ],
+  [
+    'start with IDLE alone',
+    /\(cause === 'drive' \? DONE : spinUp\(\)\)/,
+    'DONE.then(() => idle(false)).then(() => true)',
+    'a wait is met',
+  ],
+  [
+    'stop a disk without asking whether it spins',
+    /if \(mode === 'running'\)\s+doubt\(\);/,
+    '',
+    'no stop command to a stopped disk',
+  ],
+  [
+    'tell a stopped disk to stop',
+    /return enter\('standby'\);/,
+    "return command(0xe0).then(() => enter('standby'));",
+    'no stop command to a stopped disk',
+  ],
+  [
+    'leave a disk that was found stopped unwatched',
+    '!known || unguarded',
+    '!known',
+    'all comes to rest',
   ],
   [
     'overlook that memory ran out',

@@ -63,7 +63,7 @@ describe('write-back', () => {
     r.write(2, pattern(2));
     r.take();
     r.board.run(4);
-    expect(r.take()).toEqual(['IDLE', 'WRITE 1+2', 'FLUSH CACHE']);
+    expect(r.takeEffective()).toEqual(['WRITE 1+2', 'FLUSH CACHE']);
   });
 
   it('makes the writer wait when it is full, and drops nothing', () => {

@@ -91,7 +91,7 @@ it('a program hears of a start, and can write before a stop', () => {
   r.spindown.on('stopping', () => r.spindown.write(7, pattern(7)));
   r.read(0);
   r.board.run(12);
-  expect(r.take().slice(2, 5)).toEqual(['WRITE 7+1', 'FLUSH CACHE', 'STANDBY IMMEDIATE']);
+  expect(r.takeEffective().slice(1)).toEqual(['WRITE 7+1', 'FLUSH CACHE', 'STANDBY IMMEDIATE']);
   r.spindown.removeListener('started', started);
   r.read(0);
   expect(heard).toEqual(['started at idle']);

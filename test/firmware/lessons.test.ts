@@ -169,7 +169,7 @@ describe('leaving the disk alone', () => {
     r.spindown.read(0, 1);
     r.board.run(1);
     expect(r.wait(r.spindown.standby())).toBe(true);
-    expect(r.take().slice(0, 4)).toEqual(['IDLE', 'READ 0+1', 'FLUSH CACHE', 'STANDBY IMMEDIATE']);
+    expect(r.takeEffective()).toEqual(['READ 0+1', 'FLUSH CACHE', 'STANDBY IMMEDIATE']);
   });
 });
 

@@ -135,7 +135,7 @@ describe('a stop', () => {
     r.take();
     const reads = [1, 2].map((lba) => r.spindown.read(lba, 1));
     r.wait(reads[1]);
-    expect(r.take()).toEqual(['IDLE', 'READ 1+1', 'READ 2+1']);
+    expect(r.takeEffective()).toEqual(['READ 1+1', 'READ 2+1']);
   });
 
   it('is every dirty sector, FLUSH CACHE, STANDBY IMMEDIATE, and moves none of the times', () => {
@@ -145,7 +145,7 @@ describe('a stop', () => {
     const before = threeTimes(r);
     r.take();
     r.board.run(12);
-    expect(r.take().slice(0, 4)).toEqual([
+    expect(r.takeEffective()).toEqual([
       'WRITE 7+2',
       'WRITE 20+2',
       'FLUSH CACHE',
@@ -158,7 +158,7 @@ describe('a stop', () => {
   it('flushes even with nothing dirty', () => {
     const r = rig();
     r.board.run(12);
-    expect(r.take().slice(0, 2)).toEqual(['FLUSH CACHE', 'STANDBY IMMEDIATE']);
+    expect(r.takeEffective()).toEqual(['FLUSH CACHE', 'STANDBY IMMEDIATE']);
   });
 
   it.each([

@@ -9,6 +9,9 @@ export { randomSectors as pattern } from '../../src/common/random.js';
 export const describeCommand = ({ name, lba, sectors }: Issued) =>
   sectors ? `${name} ${lba}+${sectors}` : name;
 
+/** Whether a command moves data or stops the disk. The others only ask, configure or start it. */
+export const isEffective = ({ name }: Issued) => /^(READ|WRITE|FLUSH CACHE|STANDBY.*)$/.test(name);
+
 /** What a power cut would leave. */
 function durable({ drive }: VirtualBoard, lba: number, sectors: number) {
   return Uint8Array.from(
@@ -33,6 +36,7 @@ export function rig(settings: Partial<Settings> = {}, options: BoardOptions = {}
     wait: board.wait.bind(board),
     /** The commands since the last call. */
     take: () => commands.splice(0).map(describeCommand),
+    takeEffective: () => commands.splice(0).filter(isEffective).map(describeCommand),
     read: (lba: number, sectors = 1) => board.wait(spindown.read(lba, sectors)),
     write: (lba: number, data: Uint8Array) => board.wait(spindown.write(lba, data)),
     durable: (lba: number, sectors = 1) => durable(board, lba, sectors),

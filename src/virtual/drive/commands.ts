@@ -44,22 +44,50 @@ const ABORT: Step = { error: ABRT };
 const UNLOAD_SHARE = 0.4;
 /** The idle time after which an APM level below 0x80 stops the disk. */
 const APM_STOP_SECONDS = 5;
+const TRAVELSTAR_TIMER_SECONDS = 109 * 60;
+const READ_VERIFY = 0x40;
+
+/** The error, if any, for a command that names the sectors up to `end`. */
+function refusal(drive: VirtualDrive, ext: boolean, end: number): Step | undefined {
+  const { identity, configuration, registers } = drive;
+  const addressable = registers.usesLba ? identity.lba : identity.lba || configuration.geometry;
+  if (!addressable || (ext && !(identity.lba48 && registers.usesLba))) return ABORT;
+  if (!(end <= (ext ? identity.sectors : Math.min(identity.sectors, 0xfffffff))))
+    return { error: IDNF };
+}
 
 function* transfer(drive: VirtualDrive, kind: Transfer, lba: number, sectors: number): Steps {
-  const { identity, configuration, registers, spindle } = drive;
-  const block = kind.multiple ? configuration.multiple : 1;
-  const addressable = registers.usesLba ? identity.lba : identity.lba || configuration.geometry;
-  if (!block || !addressable || (kind.ext && !(identity.lba48 && registers.usesLba))) {
-    yield ABORT;
+  const block = kind.multiple ? drive.configuration.multiple : 1;
+  const refused = block ? refusal(drive, kind.ext, lba + sectors) : ABORT;
+  if (refused) {
+    yield refused;
     return;
   }
-  if (!(lba + sectors <= (kind.ext ? identity.sectors : Math.min(identity.sectors, 0xfffffff)))) {
-    yield { error: IDNF };
-    return;
-  }
-  const ready = spindle.work(drive.clock.seconds);
+  const ready = drive.spindle.work(drive.clock.seconds);
   const run = kind.toHost ? readBlocks : writeBlocks;
   yield* run(drive, { lba, end: lba + sectors, block }, ready);
+}
+
+/**
+ * A profile's spin-up lasts until the heads are loaded and read the disk, so a verify that has
+ * waited for one takes no access time on top.
+ */
+function* verify(drive: VirtualDrive, lba: number, sectors: number): Steps {
+  const { spindle, clock, profile, medium, registers } = drive;
+  const refused = refusal(drive, false, lba + sectors);
+  if (refused) {
+    yield refused;
+    return;
+  }
+  const done = Math.max(spindle.work(clock.seconds), clock.seconds + profile.accessSeconds);
+  spindle.rest(done);
+  yield { busyUntil: done };
+  for (let sector = lba; sector < lba + sectors; sector++) {
+    if (medium.read(sector)) continue;
+    registers.point(sector);
+    yield { error: UNC };
+    return;
+  }
 }
 
 interface Extent {
@@ -137,12 +165,15 @@ function setTimers(drive: VirtualDrive, change: Partial<Configuration>): void {
 
 /** The counts above 240, which stand for half hours, are read as the oldest drives read them. */
 function setStandbyTimer(drive: VirtualDrive): void {
-  setTimers(drive, { timerSeconds: 5 * drive.registers.current[Port.Count] || Infinity });
+  const zero = drive.quirks.has('timer never off') ? TRAVELSTAR_TIMER_SECONDS : Infinity;
+  setTimers(drive, { timerSeconds: 5 * drive.registers.current[Port.Count] || zero });
+  drive.spindle.timerSince = drive.clock.seconds;
 }
 
 /** Unlike many real drives it leaves its cache unflushed: the host must not count on that. */
 function* standby(drive: VirtualDrive): Steps {
   const t = drive.clock.seconds;
+  if (drive.quirks.has('starts to stop')) drive.spindle.start(t);
   if (!drive.spindle.spinning(t)) return;
   const still = drive.spindle.stop(t);
   yield { busyUntil: still - (1 - UNLOAD_SHARE) * drive.profile.spinDownSeconds };
@@ -215,7 +246,8 @@ const HANDLERS = new Map<number, Handler>([
       needs: 'powerManagement',
       *run(drive) {
         setStandbyTimer(drive);
-        yield { busyUntil: drive.spindle.start(drive.clock.seconds) };
+        const ready = drive.spindle.start(drive.clock.seconds);
+        if (!drive.quirks.has('early IDLE')) yield { busyUntil: ready };
       },
     },
   ],
@@ -273,9 +305,14 @@ const HANDLERS = new Map<number, Handler>([
 export function execute(drive: VirtualDrive, code: number): { issued: Issued; steps: Steps } {
   const seconds = drive.clock.seconds;
   const kind = TRANSFERS.get(code);
+  const ext = kind?.ext ?? false;
+  const lba = drive.registers.address(ext, drive.configuration.geometry ?? drive.identity);
+  const sectors = drive.registers.count(ext);
+  if (code === READ_VERIFY) {
+    const issued = { seconds, code, name: 'READ VERIFY', lba };
+    return { issued, steps: verify(drive, lba, sectors) };
+  }
   if (kind) {
-    const lba = drive.registers.address(kind.ext, drive.configuration.geometry ?? drive.identity);
-    const sectors = drive.registers.count(kind.ext);
     const issued = { seconds, code, name: kind.toHost ? 'READ' : 'WRITE', lba, sectors };
     return { issued, steps: transfer(drive, kind, lba, sectors) };
   }

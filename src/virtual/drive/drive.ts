@@ -11,13 +11,25 @@ export interface Clock {
   readonly seconds: number;
 }
 
+/** What some drives do and others do not, all within the standard. */
+export const QUIRKS = [
+  /** IDLE completes when the spin-up begins: Fujitsu's MHV2120AT manual. */
+  'early IDLE',
+  /** A stopped disk starts in order to obey a stop command: Linux commit 920a4b10. */
+  'starts to stop',
+  /** A standby timer of 0 is not off but 109 minutes: older Travelstars. */
+  'timer never off',
+] as const;
+export type Quirk = (typeof QUIRKS)[number];
+
 export interface DriveOptions {
   /** An IDENTIFY block, whose size and features the drive then has. */
   identity?: Uint16Array;
   initially?: 'idle' | 'standby' | 'off';
+  quirks?: readonly Quirk[];
 }
 
-/** A command as the drive took it. `lba` and `sectors` are for reads and writes. */
+/** A command as the drive took it. Reads and writes have `lba` and `sectors`, a verify `lba`. */
 export interface Issued {
   seconds: number;
   code: number;
@@ -43,6 +55,7 @@ export class VirtualDrive {
   /** What WRITE BUFFER and READ BUFFER reach. */
   readonly buffer = Buffer.alloc(512);
   readonly identity: Identity;
+  readonly quirks: ReadonlySet<Quirk>;
   configuration!: Configuration;
   readonly listeners: ((command: Issued) => void)[] = [];
   /** Sees each command first, and may return steps to take in its place: this is how faults get in. */
@@ -73,6 +86,7 @@ export class VirtualDrive {
     this.block =
       options.identity ?? identityBlock({ model: profile.name, sectors: profile.sectors });
     this.identity = parseIdentity(this.block);
+    this.quirks = new Set(options.quirks);
     this.spindle = new Spindle(profile, options.initially);
     this.powered = options.initially !== 'off';
     this.forget(0);
@@ -231,6 +245,8 @@ export class VirtualDrive {
   /** Drops the command and every setting, as the least forgiving of drives does at any reset. */
   private forget(readyAt: number): void {
     this.spindle.rest(this.clock.seconds);
+    // A drive that is busy with a command is not idle.
+    if (this.steps) this.spindle.timerSince = this.clock.seconds;
     this.steps = this.data = undefined;
     this.status = DRDY;
     this.busyUntil = readyAt;

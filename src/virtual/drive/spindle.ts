@@ -29,6 +29,8 @@ export class Spindle {
   emergencyUnloads = 0;
   /** The idle time after which the drive stops by itself. */
   timerSeconds = Infinity;
+  /** When that timer last began afresh, other than by an access. */
+  timerSince = 0;
   readonly listeners: SegmentListener[] = [];
 
   private state: State;
@@ -122,8 +124,9 @@ export class Spindle {
 
   private advance(t: number): void {
     for (;;) {
-      if (!this.plan.length && this.state === 'idle' && this.since + this.timerSeconds <= t) {
-        this.planStop(Math.max(this.integrated, this.since + this.timerSeconds));
+      const expiry = Math.max(this.since, this.timerSince) + this.timerSeconds;
+      if (!this.plan.length && this.state === 'idle' && expiry <= t) {
+        this.planStop(Math.max(this.integrated, expiry));
       }
       const next = this.plan[0];
       if (!next || next.at > t) break;

@@ -2,7 +2,7 @@
 import { expect, it } from 'vitest';
 import type { Emulator } from '../../../src/virtual/emulator/emulator.js';
 import { onEachBoard } from '../../helpers/emulator.js';
-import { describeCommand } from '../../helpers/rig.js';
+import { describeCommand, isEffective } from '../../helpers/rig.js';
 
 const FILL = '(global.fill=(n,s)=>new Uint8Array(512*n).map((_,i)=>i*7+(i>>9)+s),1)';
 const filled = (sectors: number, seed: number) =>
@@ -15,18 +15,14 @@ onEachBoard('the firmware', ({ boot }) => {
     const emulator = boot();
     const { spindle } = emulator.drive;
     const commands: string[] = [];
-    emulator.drive.listeners.push((command) => commands.push(describeCommand(command)));
+    emulator.drive.listeners.push(
+      (command) => isEffective(command) && commands.push(describeCommand(command)),
+    );
     emulator.evaluate(FILL);
     emulator.evaluate('spindown.read(0,1).then(()=>spindown.write(100,fill(2,1)))');
     const firstAccess = emulator.seconds;
     emulator.runUnattended(14);
-    expect(commands).toEqual([
-      'READ 0+1',
-      'WRITE 100+2',
-      'FLUSH CACHE',
-      'STANDBY IMMEDIATE',
-      'STANDBY',
-    ]);
+    expect(commands).toEqual(['READ 0+1', 'WRITE 100+2', 'FLUSH CACHE', 'STANDBY IMMEDIATE']);
     expect(spindle.standbyTimes[0] - firstAccess).toBeGreaterThan(9.5);
     expect(emulator.evaluate('global["\\xFF"].timers.filter(t=>t).length')).toBe(0);
 
