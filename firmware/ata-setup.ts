@@ -2,7 +2,7 @@
 import { command, drive, optional, Seconds, Sector } from './ata.js';
 import { Latch } from './boards.js';
 import { failure, Remedy } from './failure.js';
-import { type Identity, parseIdentity } from './identify.js';
+import { flawOf, type Identity, parseIdentity } from './identify.js';
 import { latch, readRegister, writeRegister } from './kernel/index.js';
 import { Op } from './kernel/pio.js';
 import { DONE, poll, sleep } from './pending.js';
@@ -79,11 +79,14 @@ function identify(): Promise<Identity> {
     // that announces the sum, of which two swapped lines change up to two bits.
     const flipped = reply[510] ^ 0xa5;
     const butOne = flipped & (flipped - 1);
-    if (flipped ? !(butOne & (butOne - 1)) : E.sum(reply) & 0xff) {
-      throw failure('IDENTIFY DEVICE', undefined, 'bad checksum: check the wiring', Remedy.Reset);
-    }
+    if (flipped ? !(butOne & (butOne - 1)) : E.sum(reply) & 0xff)
+      refuse('bad checksum: check the wiring');
     return parseIdentity(new Uint16Array(reply.buffer));
   });
+}
+
+function refuse(reason: string): never {
+  throw failure('IDENTIFY DEVICE', undefined, reason, Remedy.Reset);
 }
 
 function feature(code: Feature, count: number): Promise<boolean> {
@@ -91,12 +94,13 @@ function feature(code: Feature, count: number): Promise<boolean> {
 }
 
 function configure(identity: Identity): Promise<void> {
+  // Not sooner: a drive that waits to be spun up may leave most of its block empty.
+  const flaw = flawOf(new Uint16Array(reply.buffer), identity);
+  if (flaw) refuse('the answer ' + flaw);
+  if (identity.locked) refuse('the drive is locked by a password');
   const name = identity.model + ' ' + identity.serial;
-  if (!drive.sectors) {
-    drive.name = name;
-    drive.sectors = identity.sectors;
-  }
-  drive.stranger = name === drive.name && identity.sectors === drive.sectors ? '' : name;
+  const ours = !drive.sectors || (name === drive.name && identity.sectors === drive.sectors);
+  drive.stranger = ours ? '' : name;
   drive.plainEnd = identity.lba && !drive.stranger ? Sector.Lba28End : 0;
   drive.heads = identity.lba ? 0 : identity.heads;
   drive.track = identity.sectorsPerTrack;
@@ -126,5 +130,8 @@ function configure(identity: Identity): Promise<void> {
         (multiple ? Command.WriteMultiple : Command.WriteSectors) | Op.Write | flags,
       ];
       drive.configured = true;
+      if (!ours) return;
+      drive.name = name;
+      drive.sectors = identity.sectors;
     });
 }

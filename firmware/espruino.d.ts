@@ -16,6 +16,7 @@ interface Number {
   toString(radix?: number): string;
 }
 interface String {
+  split(separator: string): string[];
   readonly length: number;
   indexOf(part: string): number;
   lastIndexOf(part: string): number;

@@ -23,6 +23,8 @@ export interface Identity {
   flushExt: boolean;
   /** It powers up in standby and stays there until SET FEATURES starts it. */
   needsSpinUp: boolean;
+  /** By a password. It aborts every transfer. */
+  locked: boolean;
 }
 
 export function parseIdentity(words: Uint16Array): Identity {
@@ -34,12 +36,12 @@ export function parseIdentity(words: Uint16Array): Identity {
     return all.trim();
   };
   const number = (first: number): number => words[first] + words[first + 1] * 0x10000;
-  // Words 82 and 83 count only if word 83 begins with the bits 01.
+  // The feature words count only if word 83 begins with the bits 01.
   const has = (word: number, bit: number): boolean =>
     words[83] >> 14 === 1 && ((words[word] >> bit) & 1) === 1;
 
   const lba = (words[49] & 0x200) !== 0;
-  const sectors48 = has(83, 10) ? number(100) + words[102] * 0x100000000 : 0;
+  const sectors48 = has(83, 10) ? number(100) + number(102) * 0x100000000 : 0;
   const timingsValid = (words[53] & 2) !== 0;
   const claimedMode = timingsValid && words[64] & 3 ? 3 : words[51] >> 8;
   const keepsUpInMode2 = timingsValid && words[67] > 0 && words[67] <= 240;
@@ -62,5 +64,32 @@ export function parseIdentity(words: Uint16Array): Identity {
     flush: has(83, 12),
     flushExt: has(83, 13),
     needsSpinUp: words[2] === 0x37c8 || words[2] === 0x738c,
+    locked: has(128, 2),
   };
+}
+
+const enum Size {
+  /** Drives that outgrow LBA28 give it as this many sectors, one fewer, or their whole size. */
+  Lba28 = 0x10000000,
+}
+
+/** What shows that the block is no disk's true one, if anything does. A checksum is not enough. */
+export function flawOf(words: Uint16Array, identity: Identity): string | undefined {
+  const sectors = identity.sectors;
+  const sectors28 = words[60] + words[61] * 0x10000;
+  if (words[0] === words[1] && words[0] === words[27]) return 'is one word repeated';
+  // With LBA the geometry is not used, and need only fit a byte.
+  if (words[3] > (identity.lba ? 255 : 16) || words[6] > 255) return 'gives an impossible geometry';
+  if (identity.model.split('').some((letter) => letter < ' ' || letter > '~'))
+    return 'gives a garbled model name';
+  // CompactFlash cards set ATAPI's bit too.
+  if (words[0] >> 15 && words[0] !== 0x848a && words[0] !== 0x844a)
+    return 'is that of an ATAPI device, not of a disk';
+  if (!sectors) return 'gives no size';
+  if (
+    identity.lba48
+      ? words[103] || Math.min(sectors, Size.Lba28 - 1) !== Math.min(sectors28, Size.Lba28 - 1)
+      : sectors > Size.Lba28
+  )
+    return 'gives sizes that contradict each other';
 }

@@ -168,6 +168,15 @@ export class Checker {
     if (period && this.calm) this.checkOwed('nothing old is missing', before);
   }
 
+  checkIdentity(): void {
+    const { drive, status, violated } = this.world;
+    const { model, serial, sectors } = drive.identity;
+    const believed = status();
+    const right = believed.drive === `${model} ${serial}` && believed.sectors === sectors;
+    if (!right && (believed.drive || believed.sectors))
+      violated('only a true IDENTIFY is believed', `${believed.sectors} sectors`);
+  }
+
   /** The board has lost its RAM. */
   restarted(): void {
     this.refresh();

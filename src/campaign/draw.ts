@@ -12,6 +12,7 @@ import {
   type Scenario,
   type Step,
 } from './scenario.js';
+import { FLAWS } from './wrong-blocks.js';
 
 const SETTINGS: { [Name in keyof Settings]?: Settings[Name][] } = {
   policy: ['ddt-es', 'ddt-es', 'ddt', 'timeout', 'always-on', 'adaptive'],
@@ -63,6 +64,12 @@ const FAULTS: DrawFault[] = [
     command: 'FLUSH CACHE',
     how: 'discard',
     seconds: dice.chance(0.7) ? 0 : dice.between(1, 100),
+  }),
+  (dice) => ({
+    kind: 'wrong IDENTIFY',
+    flaw: dice.pick(FLAWS),
+    seconds: dice.chance(0.4) ? 0 : dice.between(1, 100),
+    cause: dice.pick([{ kind: 'board resets' }, { kind: 'drive resets', remains: 'nothing' }]),
   }),
   (dice) => ({ kind: 'BSY sticks', until: dice.pick(CURES) }),
   (dice) => ({

@@ -9,6 +9,7 @@ import type { VirtualBoard } from '../virtual/model/board.js';
 import type { Dice } from './dice.js';
 import { overlaps } from './ledger.js';
 import type { Fault, Misdeed, Range, Remains, Scenario } from './scenario.js';
+import { wrongBlock } from './wrong-blocks.js';
 
 /** Within the deadline for a command, or past it. */
 const SLOW_SECONDS = [5, 30, 70];
@@ -35,7 +36,11 @@ export class Faults {
   readonly stranger: VirtualDrive;
 
   private readonly drive: VirtualDrive;
-  private readonly failing = new Map<string, { how: Misdeed; until: number; once: boolean }>();
+  /** By command: a misdeed, or a block to give in place of the true one. */
+  private readonly failing = new Map<
+    string,
+    { how: Misdeed | Uint16Array; until: number; once: boolean }
+  >();
   private readonly refusing = new Map<number, Misdeed>();
   /** In order of time: what puts an end to the faults that last. */
   private repairs: { at: number; repair(): void }[] = [];
@@ -103,12 +108,12 @@ export class Faults {
       case 'unwritable sector':
         this.spoil(fault.lba, fault.how, fault.seconds);
         break;
-      case 'command fails': {
-        const once = !fault.seconds;
-        const until = once ? Infinity : this.now + fault.seconds;
-        this.failing.set(fault.command, { how: fault.how, until, once });
+      case 'command fails':
+        this.fail(fault.command, fault.how, fault.seconds);
         break;
-      }
+      case 'wrong IDENTIFY':
+        this.fail('IDENTIFY DEVICE', wrongBlock(drive.block, fault.flaw, this.dice), fault.seconds);
+        break;
       case 'BSY sticks':
         if (drive.powered) drive.stuckUntil = fault.until;
         drive.surprise();
@@ -168,6 +173,10 @@ export class Faults {
     if (seconds === Infinity) return;
     this.repairs.push({ at: this.now + seconds, repair });
     this.repairs.sort((a, b) => a.at - b.at);
+  }
+
+  private fail(command: string, how: Misdeed | Uint16Array, seconds: number): void {
+    this.failing.set(command, { how, until: this.now + (seconds || Infinity), once: !seconds });
   }
 
   private absent(seconds: number): void {
@@ -245,8 +254,9 @@ export class Faults {
     yield* usual;
   }
 
-  private misbehave(how: Misdeed, usual: Iterable<Step>): Iterable<Step> {
+  private misbehave(how: Misdeed | Uint16Array, usual: Iterable<Step>): Iterable<Step> {
     const { medium, registers } = this.drive;
+    if (typeof how !== 'string') return [{ bytes: Buffer.from(how.buffer), toHost: true }];
     if (how === 'slow') return this.delayed(this.dice.pick(SLOW_SECONDS), usual);
     if (how === 'seizure') this.drive.stuckUntil = 'power cycle';
     if (how === 'hang' || how === 'seizure') return [{ busyUntil: Infinity }];

@@ -130,6 +130,7 @@ class Run {
   private take({ action, ...wait }: Step): void {
     this.wait(wait);
     this.checker.checkAges();
+    this.checker.checkIdentity();
     this.operationsAtStep.push(this.operations);
     if (action.kind !== 'fault') this.program.perform(action);
     else if (action.operations === undefined) this.strike(action.fault);
@@ -148,6 +149,7 @@ class Run {
     const restarts = fault.kind === 'power cut' || fault.kind === 'board resets';
     if (restarts) checker.checkAges();
     faults.strike(fault);
+    if (fault.kind === 'wrong IDENTIFY') this.strike(fault.cause);
     if (fault.kind === 'clock jumps') this.afterTurn.push(() => program.setTime(fault.to));
     if (!restarts) return;
     checker.restarted();

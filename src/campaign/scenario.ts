@@ -2,6 +2,7 @@
 import type { RequestOptions, Settings } from '../../firmware/spindown.js';
 import type { CURES, Quirk } from '../virtual/drive/drive.js';
 import { REFERENCE } from '../virtual/drive/profile.js';
+import type { Flaw } from './wrong-blocks.js';
 
 export interface Range {
   lba: number;
@@ -28,6 +29,8 @@ export type Fault =
   | { kind: 'unwritable sector'; lba: number; how: Exclude<Misdeed, 'slow'>; seconds: number }
   /** With no `seconds`, only the next such command fails. */
   | { kind: 'command fails'; command: string; how: Misdeed; seconds: number }
+  /** `cause` is what has the firmware ask. With no `seconds`, only the next answer is wrong. */
+  | { kind: 'wrong IDENTIFY'; flaw: Flaw; seconds: number; cause: Fault }
   | { kind: 'BSY sticks'; until: (typeof CURES)[number] }
   | { kind: 'cable pulled'; reads: number; withSupply: boolean; seconds: number }
   | { kind: 'drive swapped'; seconds: number }

@@ -33,6 +33,7 @@ function describe(drive: CheckedIdentity): string {
     ['PIO mode', `${drive.pioMode}, the fastest that is safe without IORDY`],
     ['features', present.join(', ') || 'none'],
     ['checksum', drive.checksum],
+    ...(drive.locked ? [['security', 'locked by a password']] : []),
   ];
   return table(rows, 2);
 }

@@ -1,5 +1,5 @@
 // The two blocks in which a drive describes itself: IDENTIFY DEVICE and SMART READ DATA.
-import { type Identity, parseIdentity } from '../../firmware/identify.js';
+import { flawOf, type Identity, parseIdentity } from '../../firmware/identify.js';
 import { BadInput } from './text/errors.js';
 
 export const BLOCK_BYTES = 512;
@@ -27,10 +27,8 @@ export function checkedIdentity(words: Uint16Array): CheckedIdentity {
   if (checksum === 'bad') throw new BadInput('the IDENTIFY block has a bad checksum');
   const identity = parseIdentity(words);
   if (!/^[ -~]+$/.test(identity.model)) throw new BadInput('this is not an IDENTIFY block');
-  // A CompactFlash card sets the same bit, in a word of its own.
-  if (words[0] >> 14 === 2 && words[0] !== 0x848a)
-    throw new BadInput('this is the block of an ATAPI device, not of a disk');
-  if (!identity.sectors) throw new BadInput('the IDENTIFY block gives no size');
+  const flaw = flawOf(words, identity);
+  if (flaw) throw new BadInput(`the IDENTIFY block ${flaw}`);
   return { ...identity, checksum };
 }
 

@@ -86,8 +86,8 @@ const BUGS: [string, string | RegExp, string, string][] = [
   ],
   [
     'take any drive for our own',
-    'drive.stranger = name',
-    "drive.stranger = true ? '' : name",
+    'drive.stranger = ours',
+    'drive.stranger = true',
     'no other drive is read or written',
   ],
   [
@@ -114,6 +114,7 @@ const BUGS: [string, string | RegExp, string, string][] = [
     '!known',
     'all comes to rest',
   ],
+  ['believe any IDENTIFY block', 'if (flaw)', 'if (false)', 'only a true IDENTIFY is believed'],
   [
     'overlook that memory ran out',
     "errorFlags().indexOf('MEMORY') >= 0",

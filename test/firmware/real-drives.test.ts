@@ -48,6 +48,7 @@ function hdparmSays(words: Uint16Array) {
     flush: /Mandatory FLUSH_CACHE/.test(text),
     flushExt: /FLUSH_CACHE_EXT/.test(text),
     needsSpinUp: /powers-up in standby; SET FEATURES subcmd spins-up/.test(text),
+    locked: /^\s+locked$/m.test(text),
   };
 }
 

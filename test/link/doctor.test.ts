@@ -57,6 +57,16 @@ describe('doctor', () => {
     expect(board.spindown.status().last_error).toBeNull();
   });
 
+  it.each([
+    [{ 128: 7 }, /locked by a password/],
+    [{ 60: 0, 61: 0 }, /^No line shows a fault, but the IDENTIFY block gives no size/],
+  ])('blames the drive and not the cable for the words %o', async (words, message) => {
+    const identity = identityBlock({ model: 'test', sectors: 1e6, words });
+    const board = new VirtualBoard({ attachment: 'machine-code', identity });
+    const { faults } = await examine(directLink(board));
+    expect(faults).toMatchObject([{ message: expect.stringMatching(message) }]);
+  });
+
   it.each([0xff7f, 0xffff, 0])('finds no drive on a bus that floats at %i', async (floating) => {
     const { board, faultsWith } = bench();
     board.socket.drive = undefined;

@@ -1,4 +1,5 @@
 // Finds a missing drive or a bad data line, and never sends a command that could change the medium.
+import { flawOf, parseIdentity } from '../../../firmware/identify.js';
 import { Command, Register, StatusBit } from '../../../firmware/registers.js';
 import { UserError } from '../../common/errors.js';
 import { identityChecksum } from '../../formats/ata-blocks.js';
@@ -46,8 +47,16 @@ async function checkCommands(bus: Bus, notes: string[]): Promise<Fault[]> {
   await bus.settle();
   if (identityChecksum(words) === 'none')
     notes.push('this drive gives no checksum, so a swap among DD8 to DD15 can go unseen');
-  const faults = await checkBuffer(bus);
-  return faults.length ? faults : checkHighByte(words);
+  let faults = await checkBuffer(bus);
+  if (!faults.length) faults = checkHighByte(words);
+  return faults.length ? faults : checkDrive(words);
+}
+
+/** What the firmware would refuse the drive for, however good the cable. */
+function checkDrive(words: Uint16Array): Fault[] {
+  const identity = parseIdentity(words);
+  const flaw = !identity.needsSpinUp && flawOf(words, identity);
+  return flaw ? [unexplained(`No line shows a fault, but the IDENTIFY block ${flaw}.`)] : [];
 }
 
 async function checkLines(link: Link, notes: string[]): Promise<Fault[]> {

@@ -51,7 +51,8 @@ const READ_VERIFY = 0x40;
 function refusal(drive: VirtualDrive, ext: boolean, end: number): Step | undefined {
   const { identity, configuration, registers } = drive;
   const addressable = registers.usesLba ? identity.lba : identity.lba || configuration.geometry;
-  if (!addressable || (ext && !(identity.lba48 && registers.usesLba))) return ABORT;
+  if (identity.locked || !addressable || (ext && !(identity.lba48 && registers.usesLba)))
+    return ABORT;
   if (!(end <= (ext ? identity.sectors : Math.min(identity.sectors, 0xfffffff))))
     return { error: IDNF };
 }

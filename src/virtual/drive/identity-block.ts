@@ -47,6 +47,12 @@ export function identityBlock(options: IdentityOptions): Uint16Array {
     87: 0x4000,
     ...options.words,
   });
+  return withChecksum(words);
+}
+
+/** Sets word 255. */
+export function withChecksum(words: Uint16Array): Uint16Array {
+  words[255] = 0;
   const sum = new Uint8Array(words.buffer).reduce((total, byte) => total + byte, 0xa5);
   words[255] = ((-sum & 0xff) << 8) | 0xa5;
   return words;
