@@ -17,10 +17,17 @@ const enum Apm {
 /** Made at boot: by the time of a recovery, memory may have no piece left that is large enough. */
 const reply = new Uint8Array(512);
 
+/** Leaves the latch's outputs and the data lines at the levels of their pull resistors. */
+export function releaseBus(isolate: number): void {
+  latch(Register.None | Latch.DA0 | Latch.DA1 | Latch.DA2 | isolate);
+  // All but DD7 are pulled up. The first pin takes the highest bit.
+  digitalWrite(wiring().data, 0xfeff);
+}
+
 /** Isolates the bus and cuts the supply. The spindle should have stopped. */
 export function switchOff(): void {
   drive.powered = drive.configured = false;
-  latch(Register.None | Latch.ISOLATE);
+  releaseBus(Latch.ISOLATE);
   digitalWrite(wiring().supplyOff, 1);
 }
 

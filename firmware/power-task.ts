@@ -343,6 +343,7 @@ function enter(next: Mode): void {
   mode = next;
   known = next !== 'starting';
   startedFrom = undefined;
+  if (next === 'standby') setup.releaseBus(0);
   pace();
   if (next === previous) return;
   emit('mode', next);

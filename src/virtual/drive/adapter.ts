@@ -1,5 +1,6 @@
 // The adapter at pin level: turns edges into bus cycles, and checks the timing of every one.
 import type { Clock } from './drive.js';
+import { pullAmps } from './pulls.js';
 import type { Socket } from './socket.js';
 import { Port, Violation } from './task-file.js';
 
@@ -73,6 +74,11 @@ export class Adapter {
     const validNs = this.timing.t2 - this.timing.t5 + 2 * SWITCH_NS + this.inputDelayNs;
     this.require('t5, read data valid', this.at.fell, validNs);
     return this.miswire(this.word.readUInt16LE(), true);
+  }
+
+  /** The current through the pull resistors now, by line. */
+  get pullAmps(): Record<string, number> {
+    return pullAmps(this.lines, this.socket.latched);
   }
 
   private require(what: string, since: number, leastNs: number): void {

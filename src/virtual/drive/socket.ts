@@ -10,7 +10,8 @@ export class Socket {
   port: Port | undefined;
   /** Called before each read or write of a register or a block. */
   beforeOperation = (): void => {};
-  private isolated = false;
+  /** The latch's content. */
+  latched = 0;
   private supplied = true;
   /** A drive whose signal lines are off, and whose supply is still on. */
   private detached: VirtualDrive | undefined;
@@ -46,11 +47,12 @@ export class Socket {
     else if (selects === Latch.CS0) this.port = address;
     else if (selects === Latch.CS1 && address === 6) this.port = Port.AlternateControl;
     else throw new Violation(`no register has the address 0x${value.toString(16)}`);
-    this.isolated = !connected;
+    this.latched = value;
   }
 
   supply(on: boolean): void {
-    if (!on && !this.isolated) throw new Violation('the supply cut with the bus connected');
+    if (!on && !(this.latched & Latch.ISOLATE))
+      throw new Violation('the supply cut with the bus connected');
     this.supplied = on;
     (this.drive ?? this.detached)?.supply(on);
   }
