@@ -1,7 +1,8 @@
 // Espruino's variables under the firmware: with each optional module, and over many requests.
 //
-//   node dist/benchmarks/memory.js IMAGE BOOTROM [REQUESTS]
+//   node dist/benchmarks/memory.js IMAGE [BOOTROM] [--requests N]
 
+import { parseArgs } from 'node:util';
 import { table } from '../src/common/terminal.js';
 import { REFERENCE } from '../src/virtual/drive/profile.js';
 import { bootFirmware, type Emulator } from '../src/virtual/emulator/emulator.js';
@@ -40,9 +41,14 @@ function request(emulator: Emulator, count: number): void {
   );
 }
 
-const [image, bootrom, requests = '10000'] = process.argv.slice(2);
-if (!bootrom) {
-  console.error('usage: node dist/benchmarks/memory.js IMAGE BOOTROM [REQUESTS]');
+const { positionals, values } = parseArgs({
+  allowPositionals: true,
+  options: { requests: { type: 'string' } },
+});
+const [image, bootrom] = positionals;
+const { requests = '10000' } = values;
+if (!image) {
+  console.error('usage: node dist/benchmarks/memory.js IMAGE [BOOTROM] [--requests N]');
   process.exit(1);
 }
 const boot = (): Emulator => bootFirmware({ image, bootrom, profile: QUICK });

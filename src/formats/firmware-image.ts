@@ -79,12 +79,17 @@ function* elfChunks(file: Buffer): Iterable<Chunk> {
 }
 
 function* hexChunks(file: Buffer): Iterable<Chunk> {
-  let upper = 0;
+  let base = 0;
   for (const line of file.toString('latin1').trim().split(/\s+/)) {
     const record = Buffer.from(line.slice(1), 'hex');
-    if (record[3] === 4) upper = record.readUInt16BE(4) * 0x10000;
-    if (record[3] === 0) yield [upper + record.readUInt16BE(1), record.subarray(4, 4 + record[0])];
+    const [length, , , type] = record;
+    if (record.reduce((sum, byte) => sum + byte, 0) % 256) break;
+    if (type === 0) yield [base + record.readUInt16BE(1), record.subarray(4, 4 + length)];
+    if (type === 1) return;
+    if (type === 2) base = record.readUInt16BE(4) * 0x10;
+    if (type === 4) base = record.readUInt16BE(4) * 0x1_0000;
   }
+  throw new RangeError('a wrong checksum, or no end record');
 }
 
 /** A list of 32-bit words in source code, as rp2040js's repository holds the boot ROM. */
@@ -115,7 +120,7 @@ function load(file: Buffer, memory: Memory): Buffer | undefined {
       }
       if (memory.holdsWhatIsWanted(content)) return content;
     } catch (error) {
-      // The file is cut short, or does not fit.
+      // The file is damaged, or does not fit.
       if (!(error instanceof RangeError)) throw error;
     }
   }

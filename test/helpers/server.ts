@@ -3,7 +3,7 @@ import { Duplex } from 'node:stream';
 import { onTestFinished } from 'vitest';
 import { Link, openLink } from '../../src/link/link.js';
 import type { VirtualBoard } from '../../src/virtual/model/board.js';
-import { VirtualConsole } from '../../src/virtual/server/modelled-console.js';
+import { ModelledConsole } from '../../src/virtual/server/modelled-console.js';
 import { type Sim, type SimOptions, startSim } from '../../src/virtual/server/server.js';
 
 export async function linkTo(sim: Pick<Sim, 'url'>) {
@@ -26,7 +26,7 @@ export async function emulatedSim(options: SimOptions & { image: string }) {
 
 /** Boots the board. Its time passes only while an answer is awaited, and as fast as it can. */
 export function directLink(board: VirtualBoard) {
-  const machine = new VirtualConsole(board);
+  const machine = new ModelledConsole(board);
   let answered = false;
   const stream = new Duplex({
     read() {},

@@ -96,7 +96,9 @@ onEachBoard('from a new board to a disk that stops itself', ({ images }) => {
     // Storage is left too full for a second copy, so that it has to be compacted.
     const link = await linkTo(sim);
     await link.evaluate('require("Storage").write(".bootcde","global.mine=require(\'spindown\')")');
-    await link.evaluate('require("Storage").write("log","x",0,require("Storage").getFree()-9000)');
+    await link.evaluate(
+      'require("Storage").write("log","x",0,Math.max(100,require("Storage").getFree()-9000))',
+    );
     await link.evaluate('spindown.write(7,new Uint8Array(512).fill(9))');
     await flash(link);
     expect(sim.board.drive.medium.durable(7)[511]).toBe(9);

@@ -10,6 +10,7 @@ import { Violation } from '../drive/task-file.js';
 import { I2cBus } from '../meter/i2c-bus.js';
 import { storedBytes } from '../model/storage.js';
 import { Ports } from '../ports.js';
+import { Fault } from './cortex-m4/fault.js';
 import { EspruinoPico } from './espruino-pico.js';
 import type { Microcontroller, PowerState, Surroundings } from './microcontroller.js';
 import type { NorFlash } from './nor-flash.js';
@@ -98,8 +99,22 @@ export class Emulator {
     this.powered = true;
     this.reset();
     this.socket.supply(true);
-    if (this.plugged) this.connect();
+    try {
+      if (this.plugged) this.connect();
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      throw new UserError(`the image crashed before its USB console was up: ${error.message}`);
+    }
     return this;
+  }
+
+  /** As its reset pin does. Nothing runs yet. */
+  reset(): void {
+    this.flash.interrupt();
+    this.mcu.reset();
+    this.typed.length = 0;
+    this.turnedAt = undefined;
+    this.releasePins();
   }
 
   /** Board and drive lose their supply until `boot()`. What the flash was doing stays half done. */
@@ -107,7 +122,6 @@ export class Emulator {
     this.powered = false;
     this.flash.interrupt();
     this.mcu.losePower();
-    this.releasePins();
     this.socket.drive?.supply(false);
   }
 
@@ -212,14 +226,6 @@ export class Emulator {
   private connect(): void {
     if (!this.run(CONNECT_SECONDS, () => this.mcu.connected))
       throw new UserError('the image did not start its USB console');
-  }
-
-  private reset(): void {
-    this.flash.interrupt();
-    this.mcu.reset();
-    this.typed.length = 0;
-    this.turnedAt = undefined;
-    this.releasePins();
   }
 
   private releasePins(): void {

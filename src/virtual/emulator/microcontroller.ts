@@ -1,4 +1,4 @@
-// What an emulated board is to the `Emulator`, and what it is wired to.
+// What a board's microcontroller is to the `Emulator`, and what it is wired to.
 import type { Board } from '../../../firmware/boards.js';
 import type { I2cBus } from '../meter/i2c-bus.js';
 import type { Ports } from '../ports.js';

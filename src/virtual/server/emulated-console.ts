@@ -22,17 +22,21 @@ export class EmulatedConsole implements Machine {
   }
 
   run(seconds: number, mustYield: () => boolean): void {
+    this.restartOnFault(() => this.emulator.run(seconds, mustYield));
+  }
+
+  /** With no client the cable is out, so that the board sleeps and costs the host little. */
+  attend(attended: boolean): void {
+    this.restartOnFault(() => (attended ? this.emulator.plugUsb() : this.emulator.unplugUsb()));
+  }
+
+  private restartOnFault(action: () => void): void {
     try {
-      this.emulator.run(seconds, mustYield);
+      action();
     } catch (fault) {
       // The chip has crashed, or its program did what the strict drive will not stand.
       this.output(`\r\nThe emulated board has stopped, and restarts: ${fault}\r\n`);
-      this.emulator.boot();
+      this.emulator.reset();
     }
-  }
-
-  attend(attended: boolean): void {
-    if (attended) this.emulator.plugUsb();
-    else this.emulator.unplugUsb();
   }
 }

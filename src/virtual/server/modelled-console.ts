@@ -1,4 +1,4 @@
-// Espruino's console on the virtual board.
+// Espruino's console on the modelled board.
 import { inspect } from 'node:util';
 import type { VirtualBoard } from '../model/board.js';
 import { LineEditor } from './line-editor.js';
@@ -15,7 +15,7 @@ function show(value: unknown): string {
   return inspect(value, { depth: 4 });
 }
 
-export class VirtualConsole implements Machine {
+export class ModelledConsole implements Machine {
   output = (_text: string): void => {};
 
   private readonly editor = new LineEditor(
@@ -68,7 +68,7 @@ export class VirtualConsole implements Machine {
       if (!mustYield()) loop.runUntil(end);
     } catch (fault) {
       // What would crash a chip, or what the strict drive will not stand.
-      this.editor.print(`The virtual board has stopped: ${fault}`);
+      this.editor.print(`The modelled board has stopped: ${fault}`);
       loop.clear();
     }
     this.editor.showPrompt();
@@ -92,7 +92,7 @@ export class VirtualConsole implements Machine {
     if (!restart) return;
     this.restart = undefined;
     this.editor.echo = true;
-    this.editor.print(`spindown's virtual ${this.board.board.title}`);
+    this.editor.print(`spindown's modelled ${this.board.board.title}`);
     restart();
   }
 }

@@ -7,7 +7,7 @@ import { VirtualBoard } from '../model/board.js';
 import { EmulatedConsole } from './emulated-console.js';
 import type { Machine } from './machine.js';
 import { makeBoard, type SimBoardOptions } from './make-board.js';
-import { VirtualConsole } from './modelled-console.js';
+import { ModelledConsole } from './modelled-console.js';
 
 export interface SimOptions extends SimBoardOptions {
   /** 0, the default, takes any free port. */
@@ -63,7 +63,7 @@ export function startSim(options: SimOptions): Promise<Sim>;
 export async function startSim(options: SimOptions = {}): Promise<Sim> {
   const board = makeBoard(options);
   const machine: Machine =
-    board instanceof VirtualBoard ? new VirtualConsole(board) : new EmulatedConsole(board);
+    board instanceof VirtualBoard ? new ModelledConsole(board) : new EmulatedConsole(board);
   const server = createServer({ noDelay: true }).listen(options.port ?? 0, HOST);
   await once(server, 'listening').catch((error) => {
     if (error.code !== 'EADDRINUSE') throw error;

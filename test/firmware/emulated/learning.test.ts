@@ -1,5 +1,6 @@
 // The learning modules on the real interpreter. Times are emulated, and so the same on every run.
 import { expect, it } from 'vitest';
+import { boardNamed } from '../../../src/toolchain/bundles.js';
 import { REFERENCE } from '../../../src/virtual/drive/profile.js';
 import type { Emulator } from '../../../src/virtual/emulator/emulator.js';
 import { onEachBoard } from '../../helpers/emulator.js';
@@ -30,6 +31,8 @@ function callbackSeconds(emulator: Emulator, interval: boolean) {
 
 onEachBoard('learning', (board) => {
   const boot = () => board.boot({ profile: QUICK });
+  /** The limits are for 125 MHz. */
+  const slower = 125e6 / boardNamed(board.name).clockHz;
 
   it('learns to stop and cut early, keeps the budget, and fits 300 variables', () => {
     const emulator = boot();
@@ -58,8 +61,8 @@ onEachBoard('learning', (board) => {
     readAndRest(emulator, 1);
     const seconds = callbackSeconds(emulator, false);
     expect(seconds).toBeGreaterThan(0.003);
-    expect(seconds).toBeLessThan(0.01);
-    expect(callbackSeconds(emulator, true)).toBeLessThan(0.001);
+    expect(seconds).toBeLessThan(0.01 * slower);
+    expect(callbackSeconds(emulator, true)).toBeLessThan(0.001 * slower);
   });
 
   it('judges a stop for the budget within 10 ms', () => {
@@ -70,6 +73,6 @@ onEachBoard('learning', (board) => {
     readAndRest(emulator, 2);
     const seconds = callbackSeconds(emulator, true);
     expect(seconds).toBeGreaterThan(0.003);
-    expect(seconds).toBeLessThan(0.01);
+    expect(seconds).toBeLessThan(0.01 * slower);
   });
 });

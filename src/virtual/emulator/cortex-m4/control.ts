@@ -1,5 +1,5 @@
 // The operations that branch, or change how the core runs. A constant target is in `imm`.
-import { LR, type Operation, SP } from './instruction.js';
+import { LR, type Operation } from './instruction.js';
 
 export const b: Operation = (cpu, i) => {
   cpu.pc = i.imm;
@@ -65,7 +65,3 @@ export const mrsPrimask: Operation = (cpu, i) => {
 };
 
 export const msrPrimask: Operation = (cpu, i) => cpu.setPrimask(cpu.r[i.n] & 1);
-
-export const msrMsp: Operation = ({ r }, i) => {
-  r[SP] = r[i.n] & ~3;
-};

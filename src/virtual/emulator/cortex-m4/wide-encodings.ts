@@ -185,6 +185,6 @@ export const WIDE: Encoding[] = [
   ['MRS MSP',     '111100111110 1111  1000 dddd 00001000', plain(alu.orr, { m: SP })],
   ['MRS PRIMASK', '111100111110 1111  1000 dddd 00010000', plain(control.mrsPrimask)],
   ['MSR APSR',    '111100111000 nnnn  1000 1000 00000000', plain(control.msrApsr, { imm: NZCVQ })],
-  ['MSR MSP',     '111100111000 nnnn  1000 1000 00001000', plain(control.msrMsp)],
+  ['MSR MSP',     '111100111000 nnnn  1000 1000 00001000', plain(alu.orr, { d: SP })],
   ['MSR PRIMASK', '111100111000 nnnn  1000 1000 00010000', plain(control.msrPrimask)],
 ];
