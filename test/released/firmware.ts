@@ -1,0 +1,113 @@
+// The firmware of a built checkout, as a program on the board and an adapter on its pins meet it.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Service } from '../../firmware/service.js';
+import { ABRT } from '../../src/virtual/drive/task-file.js';
+import { VirtualBoard } from '../../src/virtual/model/board.js';
+import { compiled, fieldsOf } from './facts.js';
+
+/** A row of the release's table of settings. */
+export interface Setting {
+  name: string;
+  unit: string;
+  range?: [least: number, most: number, whole?: boolean];
+  words: string[];
+}
+
+const bundles = (root: string, board = '') => join(root, 'dist/bundles', board);
+
+export const modulesOf = (root: string) =>
+  readdirSync(bundles(root, 'generic')).flatMap((file) => file.match(/^spindown\.(.+)/)?.[1] ?? []);
+
+function boot(root: string) {
+  const folder = bundles(root, 'raspberry-pi-pico');
+  const files = new Map(
+    readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'latin1')]),
+  );
+  const board = new VirtualBoard({ files: files.set('.boot0', 'require("spindown")') }).boot();
+  board.wait(board.spindown.sync());
+  return board;
+}
+
+/** What `call` returns, or what it throws. */
+function outcome(call: () => unknown): { value?: unknown; error?: unknown } {
+  try {
+    return { value: call() };
+  } catch (error) {
+    return { error };
+  }
+}
+
+export function calls(root: string) {
+  const board = boot(root);
+  const { spindown, drive } = board;
+  const facts = fieldsOf(spindown, 'spindown');
+  if (board.evaluate('require("spindown")') === spindown) facts.push('require("spindown")');
+  for (const event of ['started', 'stopping', 'error'])
+    spindown.on(event as 'error', (detail) =>
+      facts.push(`event ${event}${detail instanceof Error ? ' gives an Error' : ''}`),
+    );
+
+  for (const lba of [0, 1]) {
+    facts.push(`read gives ${board.wait(spindown.read(lba, 2)).length} bytes for 2 sectors`);
+    facts.push(`standby gives ${board.wait(spindown.standby())}`);
+    board.run(3600);
+  }
+  const buffer = new Uint8Array(512);
+  if (board.wait(spindown.read(0, buffer)) === buffer) facts.push('read gives the array it took');
+  drive.medium.unreadable.add(9);
+  const { error } = outcome(() => board.wait(spindown.read(9, 1)));
+  const { message, command, sector, reason } = error as Record<string, unknown>;
+  facts.push(...fieldsOf({ message, command, sector, reason }, 'a disk error'));
+
+  drive.interfere = ({ name }) => (name === 'WRITE' ? [{ error: ABRT }] : undefined);
+  board.wait(spindown.write(0, buffer));
+  board.run(60);
+  return [...facts, ...fieldsOf(spindown.status(), 'status()')];
+}
+
+export function settings(root: string, table: Setting[]) {
+  return table.flatMap(({ name, unit, range, words }) => {
+    const { spindown, printed } = boot(root);
+    const get = () => spindown.get(name as never);
+    const facts = [`${name} is ${get()} by default`];
+    spindown.help();
+    const inUnit = new RegExp(`^${name} .*\\n?.*\\d ${unit}\\b`, 'm');
+    if (unit && inUnit.test(printed.join('\n'))) facts.push(`${name} is in ${unit}`);
+    const numbers = range ? [range[0], range[1], ...(range[2] ? [] : [range[0] + 0.5])] : [];
+    for (const value of [...numbers, ...words]) {
+      outcome(() => spindown.set(name as never, value as never, true));
+      if (get() === value) facts.push(`${name} takes ${value}`);
+    }
+    return facts;
+  });
+}
+
+export function modules(root: string, names: string[]) {
+  const board = boot(root);
+  const facts = ['espruino-pico', 'raspberry-pi-pico', 'generic'].flatMap((name) =>
+    readdirSync(bundles(root, name)).map((file) => `${name} has the Storage file ${file}`),
+  );
+  for (const name of names) {
+    const { value, error } = outcome(() => board.spindown.use(name));
+    if (error) continue;
+    facts.push(`use("${name}")`);
+    if (typeof value === 'object') facts.push(...fieldsOf(value, `use("${name}")`));
+    if (typeof value === 'function') facts.push(...fieldsOf(value(), `use("${name}")()`));
+  }
+  const bus = board.wait((board.spindown.use('service') as Service).borrow());
+  return [...facts, ...fieldsOf(bus, 'use("service").borrow()')];
+}
+
+export async function pins(root: string) {
+  const facts: string[] = [];
+  for (const { name, wiring } of (await compiled(root, 'firmware/boards.js')).BOARDS) {
+    for (const [role, pin] of Object.entries(wiring)) facts.push(`${name} ${role}: ${pin}`);
+  }
+  // The firmware's latch bits are held to the circuit in test/hw.
+  for (const { name, components } of (await compiled(root, 'hw/adapter.js')).ADAPTERS) {
+    const latch = components.find(({ ref }) => ref === 'U4');
+    for (const pin of latch.pins) if (pin.net) facts.push(`${name} latch ${pin.name}: ${pin.net}`);
+  }
+  return facts;
+}
