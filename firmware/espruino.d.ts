@@ -19,7 +19,8 @@ interface String {
   split(separator: string): string[];
   readonly length: number;
   indexOf(part: string): number;
-  lastIndexOf(part: string): number;
+  lastIndexOf(part: string, from?: number): number;
+  repeat(count: number): string;
   slice(start: number, end?: number): string;
   substr(start: number, length: number): string;
   trim(): string;
@@ -145,13 +146,23 @@ declare class I2C {
 }
 declare const USB: { setConsole(force: boolean): void };
 
+/** The last two are an STM32F4's: what its RTC counts, and whether a 32 kHz crystal runs. */
+interface Clocks {
+  hclk: number;
+  RTCCLKSource?: string;
+  LSERDY?: boolean;
+}
+type SetPrescaler = (steps: number) => void;
+
 declare const E: {
   CRC32(data: string): number;
   getAddressOf(data: ArrayBufferView, flat: true): number;
-  getClock(): { hclk: number } | undefined;
+  getClock(): Clocks | undefined;
   /** Clears them too. A simulated board may have none. */
   getErrorFlags?: () => string[];
   nativeCall(offset: number, signature: string, code: string): (...words: number[]) => number;
+  /** Only on boards that keep their time in an STM32's RTC. */
+  setRTCPrescaler?: SetPrescaler;
   sum(values: ArrayBufferView): number;
   toFlatString(data: string): string;
 };
@@ -161,9 +172,10 @@ declare const process: {
 };
 
 interface EspruinoStorage {
+  getFree(): number;
   read(name: string): string | undefined;
   readJSON(name: string, noExceptions: true): unknown;
-  write(name: string, data: string): boolean;
+  write(name: string, data: string, offset: number, fileBytes?: number): boolean;
 }
 declare function require(name: 'Storage'): EspruinoStorage;
 declare const module: { exports: unknown };

@@ -1,35 +1,65 @@
-// Settings in flash. Saves take turns between two files, so a bad one leaves the one before it.
-import type { Value } from './settings.js';
+// Settings in flash, in the files that stored.d.ts describes. A save only fills erased bytes of a
+// file that is there already. Espruino makes a file by writing its header, and may compact first:
+// a power cut in either can cost all of Storage.
+import { definitions, type Value } from './settings.js';
 import type { SavedSettings } from './stored.js';
 
-/** The newest save that is whole. `warn` hears of each file that is not. */
+const enum Log {
+  Name = 'spindown.set.v2',
+  /** Where `flash` has made none. */
+  Bytes = 1536,
+  FileHeaderBytes = 32,
+  /** More than any record has, so that this many erased bytes never lie within a torn one. */
+  RecordBytes = 32,
+}
+
+/** All that has been saved. `warn` hears of each snapshot that is passed over. */
 export function loadSaved(warn: (text: string) => void): SavedSettings {
   let newest: SavedSettings = { version: 1, sequence: 0, values: {} };
-  ['spindown.set0', 'spindown.set1'].forEach((file) => {
+  [0, 1].forEach((slot) => {
+    const file = 'spindown.set' + slot;
     const text = require('Storage').read(file);
-    if (text === undefined) return;
+    if (!text) return;
     const end = text.lastIndexOf(' ');
     const json = text.slice(0, end);
-    if (end < 1 || text.slice(end + 1) !== '' + E.CRC32(json)) {
-      warn(file + ' is damaged: using the last good settings');
-      return;
-    }
-    const saved = JSON.parse(json) as SavedSettings;
-    if (saved.version !== 1) warn(file + ' is from a newer spindown: not using it');
+    const saved = text.slice(end) === ' ' + E.CRC32(json) && (JSON.parse(json) as SavedSettings);
+    if (!saved || saved.version !== 1) warn(file + ' is damaged or too new: not using it');
     else if (saved.sequence > newest.sequence) newest = saved;
+  });
+  const records = readLog();
+  definitions().forEach((row) => {
+    const text = latest(records, row.name);
+    if (text) newest.values[row.name] = isNaN(+text) ? text : +text;
   });
   return newest;
 }
 
 export function save(name: string, value: Value): void {
-  const saved = loadSaved(() => {});
-  if (saved.values[name] === value) return;
-  saved.values[name] = value;
-  saved.sequence++;
-  const json = JSON.stringify(saved);
-  if (
-    !require('Storage').write('spindown.set' + (saved.sequence & 1), json + ' ' + E.CRC32(json))
-  ) {
-    throw new Error('Storage has no room to save the settings');
-  }
+  const records = readLog();
+  if (latest(records, name) === '' + value) return;
+  const storage = require('Storage');
+  const log = storage.read(Log.Name);
+  if (log ? log === records : storage.getFree() < Log.Bytes + Log.FileHeaderBytes)
+    throw new Error('no room to save: use "spindown set" on the host');
+  const record = ' ' + value + keyOf(name);
+  storage.write(Log.Name, record, records.length, log ? log.length : Log.Bytes);
+  // By itself, so that it vouches for all the rest.
+  storage.write(Log.Name, '\n', records.length + record.length);
+}
+
+/** The log up to where the next record goes, or all of it if there is no room for one. */
+function readLog(): string {
+  const log = require('Storage').read(Log.Name) || '';
+  const end = log.indexOf('\xff'.repeat(Log.RecordBytes));
+  return end < 0 ? log : log.slice(0, end);
+}
+
+/** The value in a setting's last whole record, or ''. */
+function latest(records: string, name: string): string {
+  const at = records.lastIndexOf(keyOf(name) + '\n');
+  return at < 0 ? '' : records.slice(records.lastIndexOf(' ', at) + 1, at);
+}
+
+function keyOf(name: string): string {
+  return (E.CRC32(name) >>> 2).toString(36).slice(-2);
 }

@@ -1,10 +1,17 @@
 // What the firmware keeps in Espruino's Storage. Like every name in a .d.ts file, these survive
 // minification.
 
-/** `spindown.set0` and `spindown.set1`: this as JSON, a space, and the JSON's CRC-32 in decimal. */
+/**
+ * A snapshot of the settings, which the host writes to `spindown.set0` and `spindown.set1` in turn:
+ * this as JSON, a space, and the JSON's CRC-32 in decimal.
+ *
+ * Later saves are in the log `spindown.set.v2`, whose name holds its version. Each is a space, the
+ * value, the setting's key and a newline, and erased bytes follow the last. The key is the last two
+ * digits, in base 36, of a quarter of the CRC-32 of the setting's name.
+ */
 export interface SavedSettings {
   version: 1;
-  /** Counts the saves. Its lowest bit is the file's last digit. */
+  /** Counts the snapshots. Its lowest bit is the file's last digit. */
   sequence: number;
   /** Only what has been set. */
   values: { [name: string]: number | string };

@@ -3,6 +3,7 @@ import { UserError } from '../common/errors.js';
 import { printJson } from '../common/terminal.js';
 import { parseAssignments, parseSetting, settingNamed } from '../formats/settings.js';
 import { call } from '../link/encode.js';
+import { saveSetting } from '../link/flash/saved-settings.js';
 import type { PortOptions } from '../link/link.js';
 import { addPortOption, withLink } from './shared/board.js';
 
@@ -18,7 +19,9 @@ async function run(given: string, words: string[], options: Options): Promise<vo
     ? Object.entries(parseAssignments([[given, ...words].join(' ')]))[0]
     : parseSetting(given, words.join(' '));
   await withLink(options, (link) =>
-    link.evaluate(call('spindown.set', name, value, !!options.temporary)),
+    options.temporary
+      ? link.evaluate(call('spindown.set', name, value, true))
+      : saveSetting(link, name, value),
   );
   if (options.json) return printJson({ [name]: value });
   console.log(

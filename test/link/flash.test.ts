@@ -131,6 +131,7 @@ describe('flash', () => {
       ...Object.fromEntries(storageFiles('raspberry-pi-pico')),
       '.boot1': BOOT_LINE,
       'spindown.set1': expect.any(String),
+      'spindown.set.v2': expect.stringMatching(/^\xff+$/),
     });
   });
 
@@ -230,6 +231,7 @@ describe('build', () => {
     await spindown('build', '--board', 'espruino-pico', '--out', out, '--modules', built);
     await spindown('flash', '--port', url);
     board.storage.erase('.boot0');
+    board.storage.erase('spindown.set.v2');
     expect(board.storage.files.size).toBeGreaterThan(2);
     for (const [name, text] of board.storage.files)
       expect(readFileSync(join(built, name), 'latin1')).toBe(text);

@@ -1,6 +1,6 @@
 import { UserError } from '../../common/errors.js';
 import { quote } from '../../formats/text/errors.js';
-import { call } from '../../link/encode.js';
+import { saveSetting } from '../../link/flash/saved-settings.js';
 import type { Link } from '../../link/link.js';
 import type { DriveProfile } from '../../virtual/drive/profile.js';
 import { statusOf } from '../bench/board.js';
@@ -20,7 +20,7 @@ export async function apply(link: Link, profile: Profile): Promise<Record<string
   const applied: Record<string, number> = {};
   for (const [name, seconds] of Object.entries(measured)) {
     applied[name] = Number(seconds?.toPrecision(4));
-    await link.evaluate(call('spindown.set', name, applied[name]));
+    await saveSetting(link, name, applied[name]);
   }
   return applied;
 }

@@ -5,7 +5,8 @@ import { notice, printable } from '../../common/terminal.js';
 import type { Link } from '../link.js';
 import { makePlan, type Plan, type Survey } from './plan.js';
 import { eraseAndReset, startPrograms } from './restart.js';
-import { STORAGE, upload } from './upload.js';
+import { renewLog } from './saved-settings.js';
+import { freeUp, STORAGE, upload } from './upload.js';
 
 export interface FlashOptions {
   board?: string;
@@ -19,8 +20,6 @@ export interface Flashed {
   bootFile: string;
   files: { name: string; bytes: number }[];
 }
-
-const COMPACT_SECONDS = 120;
 
 /** An Espruino that is too old may lack any of Storage, and is still to be told so. */
 async function survey(link: Link): Promise<Survey> {
@@ -41,17 +40,14 @@ async function survey(link: Link): Promise<Survey> {
 }
 
 async function store(link: Link, plan: Plan): Promise<void> {
-  // Compacting moves the user's files, and is the one step that a power cut could harm them in.
-  if ((await link.evaluate<number>(`${STORAGE}.getFree()`)) < plan.neededBytes) {
-    console.error('Compacting Storage: keep the board plugged in.');
-    await link.evaluate(`${STORAGE}.compact()`, COMPACT_SECONDS);
-  }
+  await renewLog(link);
+  await freeUp(link, plan.writtenBytes);
   const progress = new Progress('Storing');
   let storedBytes = 0;
   try {
     for (const [name, text] of plan.write) {
       await upload(link, name, text, (fraction) =>
-        progress.update((storedBytes + fraction * text.length) / plan.neededBytes),
+        progress.update((storedBytes + fraction * text.length) / plan.writtenBytes),
       );
       storedBytes += text.length;
     }

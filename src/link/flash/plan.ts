@@ -1,17 +1,17 @@
 // What to store on a board and what to erase, decided before anything is touched.
 import { BOARDS } from '../../../firmware/boards.js';
 import { UserError } from '../../common/errors.js';
+import { sum } from '../../common/statistics.js';
 import { printable } from '../../common/terminal.js';
 import { BOOT_LINE, storageFiles } from '../../toolchain/bundles.js';
 import { storedBytes } from '../../virtual/model/storage.js';
+import { LOG_FILE, logBytes, SNAPSHOT_BYTES } from './saved-settings.js';
 
 export const MAIN_FILE = 'spindown';
 const GENERIC = 'generic';
 const BOOT_FILES = ['.boot0', '.boot1', '.boot2', '.boot3'];
 /** How the build begins every file. */
 const BUILD_MARK = /^\/\/[0-9a-f]{8} spindown\n/;
-/** For the two saves of the settings. */
-const SETTINGS_BYTES = 1024;
 
 /** What a board has said of itself. */
 export interface Survey {
@@ -30,7 +30,8 @@ export interface Plan {
   erase: string[];
   /** The boot file last, so that it starts only a whole firmware. */
   write: Map<string, string>;
-  neededBytes: number;
+  /** What those take of Storage. */
+  writtenBytes: number;
 }
 
 function checkBundleName(board: string): void {
@@ -102,19 +103,17 @@ export function makePlan(survey: Survey, wanted?: string, without?: string[]): P
   );
   const old = [...ourBootFiles, ...firmware];
   write.set(bootFile, BOOT_LINE);
-  const neededBytes = [...write.values()].reduce(
-    (sum, text) => sum + storedBytes(text.length),
-    SETTINGS_BYTES,
-  );
-  const roomBytes = old.reduce(
-    (sum, file) => sum + storedBytes(file.bytes),
-    survey.totalBytes - survey.usedBytes,
-  );
+  const writtenBytes = sum([...write.values()].map((text) => storedBytes(text.length)));
+  const log = survey.files.find(({ name }) => name === LOG_FILE);
+  const neededBytes =
+    writtenBytes + storedBytes(logBytes(survey.totalBytes, log?.bytes)) + SNAPSHOT_BYTES;
+  const freedBytes = sum([...old, ...(log ? [log] : [])].map((file) => storedBytes(file.bytes)));
+  const roomBytes = survey.totalBytes - survey.usedBytes + freedBytes;
   if (neededBytes > roomBytes) {
     throw new UserError(
       `the firmware needs ${neededBytes} bytes of Storage, and your files leave ${roomBytes}: ` +
         'erase some, or leave modules out with --without',
     );
   }
-  return { board, bootFile, erase: old.map(({ name }) => name), write, neededBytes };
+  return { board, bootFile, erase: old.map(({ name }) => name), write, writtenBytes };
 }

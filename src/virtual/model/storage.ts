@@ -1,3 +1,7 @@
+// Espruino's Storage: files follow one another, and an erased one keeps its room until a compaction.
+
+const ERASED = '\xff';
+
 /** What a file takes of Storage: a header, and whole words. */
 export function storedBytes(length: number): number {
   return 32 + Math.ceil(length / 4) * 4;
@@ -5,6 +9,10 @@ export function storedBytes(length: number): number {
 
 /** Espruino's `Storage` module. Files are strings of bytes. */
 export class Storage {
+  /** Each erases and rewrites the pages of every file, on a board. */
+  compactions = 0;
+  private trashBytes = 0;
+
   constructor(
     readonly files = new Map<string, string>(),
     public capacityBytes = Infinity,
@@ -23,20 +31,28 @@ export class Storage {
     }
   }
 
-  /** With a `size` it makes a file of erased bytes, which later calls fill from an `offset`. */
+  /**
+   * With a `size` it makes a file of erased bytes, which later calls fill from an `offset`. A file
+   * that is replaced is erased first, and is lost if the new one has no room.
+   */
   write(name: string, data: unknown, offset = 0, size = 0): boolean {
     const text = typeof data === 'string' ? data : JSON.stringify(data);
+    const bytes = size || text.length;
     const old = this.files.get(name);
-    if (offset && old === undefined) throw new Error('Unable to find or create file');
-    const base = offset ? (old as string) : '\xff'.repeat(size || text.length);
-    if (offset + text.length > base.length) throw new Error('Too much data for file size');
-    if (base.length - (old?.length ?? 0) > this.getFree())
-      throw new Error('Unable to find or create file');
-    this.files.set(name, base.slice(0, offset) + text + base.slice(offset + text.length));
+    if (!offset && old === text && bytes === text.length) return true;
+    if (!offset && old !== ERASED.repeat(bytes)) this.create(name, bytes);
+    const file = this.files.get(name);
+    if (file === undefined) throw new Error('Unable to find or create file');
+    if (offset + text.length > file.length) throw new Error('Too much data for file size');
+    if (!file.startsWith(ERASED.repeat(text.length), offset))
+      throw new Error('File already written with different data');
+    this.files.set(name, file.slice(0, offset) + text + file.slice(offset + text.length));
     return true;
   }
 
   erase(name: string): void {
+    const text = this.files.get(name);
+    if (text !== undefined) this.trashBytes += storedBytes(text.length);
     this.files.delete(name);
   }
 
@@ -44,7 +60,10 @@ export class Storage {
     return [...this.files.keys()].filter((name) => pattern?.test(name) ?? true);
   }
 
-  compact(): void {}
+  compact(): void {
+    if (this.trashBytes) this.compactions++;
+    this.trashBytes = 0;
+  }
 
   getStats(): { totalBytes: number; fileBytes: number } {
     const sizes = [...this.files.values()].map((text) => storedBytes(text.length));
@@ -55,6 +74,14 @@ export class Storage {
   }
 
   getFree(): number {
-    return this.capacityBytes - this.getStats().fileBytes;
+    return this.capacityBytes - this.getStats().fileBytes - this.trashBytes;
+  }
+
+  private create(name: string, bytes: number): void {
+    this.erase(name);
+    const needed = storedBytes(bytes);
+    if (needed > this.getFree() + this.trashBytes) return;
+    if (needed > this.getFree()) this.compact();
+    this.files.set(name, ERASED.repeat(bytes));
   }
 }
