@@ -1,4 +1,5 @@
 // A clock that `setTime()` cannot move. Espruino has only the one clock, and its IDE sets it.
+import { trimRtc } from './modules/rtc.js';
 
 /** A builtin costs a search of every scope each time that it is named; this does not. */
 const boardTime = getTime;
@@ -9,12 +10,24 @@ export function now(): number {
   return boardTime() - origin;
 }
 
-/** Wraps the global `setTime`, so that `now()` runs on through a jump in either direction. */
-export function followSetTime(jumped: () => void): void {
+/**
+ * Call it before any time is taken. It corrects the clock's rate, and wraps the global `setTime` so
+ * that `now()` and all timers run on through a jump in either direction.
+ */
+export function startClock(jumped: () => void, failed: (error: Error) => void): void {
+  try {
+    if (E.setRTCPrescaler) trimRtc();
+  } catch (missingModule) {
+    failed(missingModule as Error);
+  }
+  origin = boardTime();
   const original = setTime;
   global.setTime = (seconds) => {
     const uptime = now();
     original(seconds);
+    // Espruino's timers count from the time asked for, but an RTC drops the fraction and makes
+    // 2000 of 1970. Every interval would then be 30 years behind, and run without a pause.
+    original(boardTime());
     origin = boardTime() - uptime;
     jumped();
   };

@@ -3,7 +3,7 @@
 export { $ } from './overlays.js';
 
 import * as cache from './cache.js';
-import { followSetTime } from './clock.js';
+import { startClock } from './clock.js';
 import { get, help, restoreSettings, set } from './configuration.js';
 import { on, removeListener, report } from './events.js';
 import { use } from './optional.js';
@@ -14,8 +14,8 @@ import type { Spindown } from './spindown.js';
 import { status } from './status.js';
 
 claimPins();
+startClock(() => power.changed().catch(report), report);
 restoreSettings();
-followSetTime(() => power.changed().catch(report));
 cache.start();
 
 global.spindown = {
