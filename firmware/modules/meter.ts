@@ -33,6 +33,10 @@ const enum Ina {
   Configuration = 0,
   ShuntVoltage = 1,
   BusVoltage = 2,
+  /** The INA226's, with its ready flag. The INA219 has that in its bus voltage. */
+  MaskEnable = 6,
+  CVRF = 8,
+  CNVR = 2,
   ManufacturerId = 0xfe,
   TexasInstruments = 0x5449,
   /** Continuous, the mean of 128 rounds of 332 µs for the shunt and 204 µs for the bus. */
@@ -41,6 +45,9 @@ const enum Ina {
   Setup219 = 0x19ff,
   /** Either mean takes 68.6 ms, and up to a tenth longer. */
   MeanMs = 76,
+  /** Between looks at a mean that is late, and the age at which it is given up. */
+  RetryMs = 5,
+  OverdueSeconds = 0.13,
   /** In either chip's steps, 98% of the range: a mean this high has clipped peaks in it. */
   Clipping = 31400,
   /** A software bus ignores a missing acknowledgement, and reads this. */
@@ -107,10 +114,17 @@ function sample(): void {
   let bus = Ina.NoAnswer as number;
   try {
     if (m.answers) {
-      shunt = (read(Ina.ShuntVoltage) << 16) >> 16;
-      bus = read(Ina.BusVoltage);
+      // Until the flag is up, the registers hold the mean before.
+      if (is226 ? read(Ina.MaskEnable) & Ina.CVRF : read(Ina.BusVoltage) & Ina.CNVR) {
+        shunt = (read(Ina.ShuntVoltage) << 16) >> 16;
+        bus = read(Ina.BusVoltage);
+      } else if (now() - m.sampledAt < Ina.OverdueSeconds) {
+        m.timer = setTimeout(sample, Ina.RetryMs);
+        return;
+      }
     }
-    // This begins a new mean, in step with us, and sets up an INA219 that a load step has reset.
+    // This lowers the flag, begins a new mean in step with us, and sets up an INA219 that a load
+    // step has reset.
     m.bus.writeTo(Ina.Address, [Ina.Configuration, setup >> 8, setup & 0xff]);
     m.answers = m.answers
       ? bus !== Ina.NoAnswer

@@ -134,6 +134,24 @@ describe('the meter module', () => {
     expect(error()).toBeLessThan(0.02);
   });
 
+  it.each(['ina226', 'ina219'] as const)('waits for the mean of a slow %s', (chip) => {
+    const { status, error, cycle } = metered({ chip, slowness: 1.3 });
+    for (let i = 0; i < 3; i++) cycle();
+    expect(error()).toBeLessThan(0.005);
+    expect(status().meter.missed_seconds).toBe(0);
+  });
+
+  it.each(['ina226', 'ina219'] as const)('books no old mean of an %s that makes no new', (name) => {
+    const { board, chip, status } = metered({ chip: name });
+    board.run(1);
+    chip.stalled = true;
+    board.run(3);
+    chip.stalled = false;
+    board.run(1);
+    expect(status().meter.missed_seconds).toBeCloseTo(3, 0);
+    expect(status().meter.joules.running).toBeCloseTo(2, 0);
+  });
+
   it('reports clipping', () => {
     const { status, cycle } = metered({ shuntOhms: 0.12 });
     cycle();

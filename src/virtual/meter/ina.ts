@@ -9,6 +9,8 @@ export interface InaOptions {
   chip?: ChipName;
   shuntOhms?: number;
   seed?: number;
+  /** A conversion's time over its nominal one. By default the seed draws it, from 1 to 1.1. */
+  slowness?: number;
 }
 
 export const INA_ADDRESS = 0x40;
@@ -38,6 +40,8 @@ const SLOWEST = 0.1;
 export class VirtualIna {
   /** False for a chip that is not there. */
   connected = true;
+  /** True for one that answers, but ends no conversion. */
+  stalled = false;
 
   private readonly chip: Chip;
   private readonly supply: Supply;
@@ -53,13 +57,13 @@ export class VirtualIna {
 
   constructor(
     drive: VirtualDrive,
-    { chip = 'ina226', shuntOhms = 0.05, seed = 1 }: InaOptions = {},
+    { chip = 'ina226', shuntOhms = 0.05, seed = 1, slowness }: InaOptions = {},
   ) {
     this.chip = CHIPS[chip];
     this.supply = new Supply(drive);
     this.shuntOhms = shuntOhms;
     this.random = seededRandom(seed);
-    this.slowness = 1 + SLOWEST * this.random();
+    this.slowness = slowness ?? 1 + SLOWEST * this.random();
     this.reset();
   }
 
@@ -120,7 +124,7 @@ export class VirtualIna {
     const period = shuntSeconds + busSeconds;
     const most = configuration & Configure.Continuous ? Infinity : 1;
     const ended = period && Math.min(most, Math.floor((supply.seconds - this.startedAt) / period));
-    if (ended === this.converted) return;
+    if (ended === this.converted || this.stalled) return;
     this.converted = ended;
     this.ready = true;
 
