@@ -9,7 +9,7 @@ export interface MeterStatus {
   joules: { [mode in Mode]: number };
   /** How long the current was at the end of the chip's range, so that `joules` is too low. */
   clipped_seconds: number;
-  /** How long no chip answered. That time is in none of `joules`. */
+  /** How long no chip answered, or none had a reading. That time is in none of `joules`. */
   missed_seconds: number;
 }
 
@@ -34,10 +34,15 @@ export interface Gathered {
 
 /** `spindown.use("bench")()`. It changes with the host tool, and is not for programs. */
 export interface BenchCalls {
+  /** Unless the host calls this or `take` again within that time, the board calls `close` itself. */
+  hold(seconds: number): void;
+  /** Changes a setting until `close`. */
+  change(name: string, value: number | string): void;
   /** Begins a journal of that many rows. With 0 sectors it records requests, and plays none. */
   open(rows: number, sectors: number, mostInFlight: number): void;
   /** Queues rows of steps. Returns by how many seconds they came too late. */
   feed(steps: number[]): number;
-  take(): Gathered;
-  close(): void;
+  take(holdSeconds?: number): Gathered;
+  /** Ends the steps and the journal, and puts the settings back. Returns those that it could not. */
+  close(): string[];
 }

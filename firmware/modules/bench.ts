@@ -1,12 +1,16 @@
 // Plays the host's steps by the board's own clock, so that the link's delays are in no measurement.
+// If the host falls silent, the board undoes by itself all that the host changed.
 import type { BenchCalls, Gathered } from '../bench.js';
 import { now } from '../clock.js';
-import { lastError } from '../events.js';
+import { get, set } from '../configuration.js';
+import { lastError, on, report } from '../events.js';
 import { allocate } from '../memory.js';
 import { DONE } from '../pending.js';
 import * as power from '../power-task.js';
 import { read, standby, sync, write } from '../requests.js';
 import * as table from '../sector-table.js';
+import type { Value } from '../settings.js';
+import type { Settings } from '../spindown.js';
 import { status } from '../status.js';
 import { Code, Field, Kind, totalsOf } from './journal/rows.js';
 import { beginJournal, type Journal } from './journal.js';
@@ -36,15 +40,64 @@ const enum Limit {
   DirtyMs = 50,
 }
 
+/** A setting as the user had it, and as the host has made it. */
+type Change = [own: Value, lent: Value];
+
+/** What the host has borrowed, and the timer that takes it back. */
+interface Loan {
+  changes: { [name: string]: Change };
+  timer: number;
+}
+
 let bench: Bench | undefined;
+let loan: Loan;
 
 /** Each call is made when it is needed: a function that is kept takes RAM. */
 export function install(): () => BenchCalls {
-  return () => ({ open: open, feed: feed, take: take, close: close });
+  loan = { changes: {}, timer: 0 };
+  on('status', (all) => {
+    const borrowed = ['the board'].concat(Object.keys(loan.changes)).join(', ');
+    if (loan.timer) all.warnings.push('a host command has borrowed ' + borrowed);
+  });
+  return () => ({ hold: hold, change: change, open: open, feed: feed, take: take, close: close });
+}
+
+function hold(seconds?: number): void {
+  if (loan.timer) clearTimeout(loan.timer);
+  loan.timer = seconds ? setTimeout(close, seconds * 1000) : 0;
+}
+
+/** The user's own value, which is the present one if the user has set that meanwhile. */
+function own(name: string): Value {
+  const changed = loan.changes[name];
+  return changed && changed[1] === get(name) ? changed[0] : (get(name) as Value);
+}
+
+function change(name: string, value: Value): void {
+  const changed: Change = [own(name), value];
+  set(name as keyof Settings, value, true);
+  loan.changes[name] = changed;
+}
+
+function close(): string[] {
+  hold();
+  // First, since a larger cache may need its memory.
+  endBench();
+  const left = Object.keys(loan.changes).filter((name) => {
+    try {
+      change(name, own(name));
+      return false;
+    } catch (error) {
+      report(error as Error);
+      return true;
+    }
+  });
+  loan.changes = {};
+  return left;
 }
 
 function open(rows: number, sectors: number, mostInFlight: number): void {
-  close();
+  endBench();
   const b: Bench = {
     data: allocate(sectors * 512 || 64),
     journal: beginJournal(rows, !sectors),
@@ -68,7 +121,7 @@ function open(rows: number, sectors: number, mostInFlight: number): void {
   bench = b;
 }
 
-function close(): void {
+function endBench(): void {
   if (!bench) return;
   bench.batches = [];
   play(bench);
@@ -78,7 +131,7 @@ function close(): void {
 
 function opened(): Bench {
   if (bench) return bench;
-  throw new Error('the bench is not open: was the board reset?');
+  throw new Error('the bench is not open: was the board reset, or the host silent?');
 }
 
 function feed(steps: number[]): number {
@@ -91,8 +144,9 @@ function feed(steps: number[]): number {
   return late;
 }
 
-function take(): Gathered {
+function take(holdSeconds?: number): Gathered {
   const b = opened();
+  hold(holdSeconds);
   const journal = b.journal;
   const gathered = {
     uptime: now(),

@@ -48,6 +48,8 @@ export interface Bench {
 /** Long enough for the spindle to stand still, so that the start shows clearly in a capture. */
 const REST_SECONDS = 10;
 const SETTLE_SECONDS = 0.5;
+/** On a slow host, which tells the board nothing while it predicts. */
+const REPLAY_SECONDS_PER_REQUEST = 1e-3;
 /** Less than this is lost among the delays of a spin-up. */
 const NOTABLE_LATE_SECONDS = 0.1;
 
@@ -75,6 +77,7 @@ export function bench(link: Link, source: Trace, options: BenchOptions): Promise
     const profile = { ...options.profile, sectors: driveSectors };
     // A policy whose module the board lacks should fail now, and not after hours.
     for (const policy of policies) await board.set('policy', policy);
+    await session.hold(trace.requests.length * (policies.length + 1) * REPLAY_SECONDS_PER_REQUEST);
     const predictions = predict(trace, { ...options, profile }, board);
 
     const outcome = emptyBench(board, trace, profile);

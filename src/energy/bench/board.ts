@@ -3,8 +3,6 @@ import type { MeteredStatus } from '../../../firmware/bench.js';
 import type { Value } from '../../../firmware/settings.js';
 import type { Settings } from '../../../firmware/spindown.js';
 import { UserError } from '../../common/errors.js';
-import { notice } from '../../common/terminal.js';
-import { call } from '../../link/encode.js';
 import type { Link } from '../../link/link.js';
 import type { Basis } from './log.js';
 import { Session } from './session.js';
@@ -54,31 +52,22 @@ export async function borrow<T>(
 ): Promise<T> {
   // It waits for a board that is still looking for its drive, and leaves nothing dirty.
   await link.evaluate('spindown.sync()', 120);
-  const before = await link.evaluate<Settings>('spindown.get()');
-  const inForce: Record<string, Value> = { ...before };
-  const set = async (name: string, value: Value): Promise<void> => {
-    if (inForce[name] === value) return;
-    await link.evaluate(call('spindown.set', name, value, true));
-    inForce[name] = value;
-  };
-  const chip = loan.settings.meter ?? before.meter;
-  const meter = loan.meter ?? (chip === 'off' ? 'ina226' : chip);
-  const settings = { ...loan.settings, meter: meter === 'external' ? ('off' as const) : meter };
-  let session: Session | undefined;
-  try {
+  return Session.run(link, async (session) => {
+    const before = await link.evaluate<Settings>('spindown.get()');
+    const inForce: Record<string, Value> = { ...before };
+    const set = async (name: string, value: Value): Promise<void> => {
+      if (inForce[name] === value) return;
+      await session.change(name, value);
+      inForce[name] = value;
+    };
+    const chip = loan.settings.meter ?? before.meter;
+    const meter = loan.meter ?? (chip === 'off' ? 'ina226' : chip);
+    const settings = { ...loan.settings, meter: meter === 'external' ? ('off' as const) : meter };
     for (const [name, value] of Object.entries(settings)) await set(name, value);
     const status = await statusOf(link);
     checkReady(status, meter);
     const basis = VIRTUAL_DRIVE.test(status.drive) ? 'emulated' : 'measured';
-    session = await Session.open(link, loan.sectors);
-    return await work({ session, basis, meter, status, settings: { ...before, ...settings }, set });
-  } finally {
-    // One that fails, as a larger cache can, is no reason to leave the others.
-    const faults: Error[] = [];
-    const note = (error: Error): void => void faults.push(error);
-    await session?.close().catch(note);
-    for (const [name, value] of Object.entries(before)) await set(name, value).catch(note);
-    if (faults.length)
-      notice(`not all settings were restored (${faults[0].message}); reset the board`);
-  }
+    await session.open(loan.sectors);
+    return work({ session, basis, meter, status, settings: { ...before, ...settings }, set });
+  });
 }

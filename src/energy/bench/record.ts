@@ -15,12 +15,12 @@ export interface Recording {
 }
 
 /** Until so many of the board's seconds have passed, or the signal. */
-export async function record(
-  link: Link,
-  seconds: number,
-  signal?: AbortSignal,
-): Promise<Recording> {
-  const session = await Session.open(link, 0);
+export function record(link: Link, seconds: number, signal?: AbortSignal): Promise<Recording> {
+  return Session.run(link, (session) => listen(session, seconds, signal));
+}
+
+async function listen(session: Session, seconds: number, signal?: AbortSignal): Promise<Recording> {
+  await session.open(0);
   const end = session.openedAt + seconds;
   const progress = new Progress('Recording');
   let failure: UserError | undefined;
@@ -30,7 +30,6 @@ export async function record(
       await session.look();
       if (seconds < Infinity) progress.update(1 - Math.max(0, end - session.uptime) / seconds);
     }
-    await session.close();
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     failure = error;

@@ -2,8 +2,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Gathered } from '../../../firmware/bench.js';
 import { Field, Kind, totalsOf } from '../../../firmware/modules/journal/rows.js';
+import type { Value } from '../../../firmware/settings.js';
 import { UserError } from '../../common/errors.js';
-import { printable } from '../../common/terminal.js';
+import { notice, printable } from '../../common/terminal.js';
 import { call } from '../../link/encode.js';
 import { BoardError, type Link } from '../../link/link.js';
 import { Journal } from './recording.js';
@@ -35,6 +36,8 @@ const LARGEST_BATCH_ROWS = 512;
 /** Each look holds up the interpreter. This is in the board's time, and its bounds in ours. */
 const LOOK_MS = { usual: 400, least: 5, most: 1000 };
 const FIRST_LOOK_MS = 50;
+/** Of our time. After so long a silence the board takes us for dead, and undoes what we changed. */
+const HOLD_SECONDS = 60;
 
 export class Session {
   readonly journal = new Journal();
@@ -43,42 +46,65 @@ export class Session {
   uptime = 0;
   /** The board's seconds in one of ours: 1, except on `sim`. */
   speed = 1;
-  private lookedAtMs = 0;
+  /** The largest request that the board has room for. */
+  sectors = 0;
+  private rows = 0;
+  /** A speed that the board has certainly reached: `sim` slows down whenever the host is busy. */
+  private topSpeed = 1;
+  private asked: { sentMs: number; answeredMs: number } | undefined;
 
-  private constructor(
-    private readonly link: Link,
-    private readonly rows: number,
-    /** The largest request that the board has room for. */
-    readonly sectors: number,
-  ) {}
+  private constructor(private readonly link: Link) {}
+
+  /** Runs `work`, and leaves the board as it was however that ends. */
+  static async run<T>(link: Link, work: (session: Session) => Promise<T>): Promise<T> {
+    if (!(await link.evaluate(`!!${BENCH}.hold`)))
+      throw new UserError('the firmware is older than this tool: run "spindown flash"');
+    const session = new Session(link);
+    // What a killed command has left is not to be taken for the user's own.
+    await link.evaluate(`${BENCH}.close()`);
+    try {
+      await session.learnSpeed();
+      await session.hold();
+      return await work(session);
+    } finally {
+      await session.close();
+    }
+  }
+
+  /** Tells the board that we are alive, and may be silent for so much longer than usual. */
+  async hold(busySeconds = 0): Promise<void> {
+    await this.link.evaluate(call(`${BENCH}.hold`, (HOLD_SECONDS + busySeconds) * this.topSpeed));
+  }
+
+  /** Changes a setting for the length of the session. */
+  async change(name: string, value: Value): Promise<void> {
+    await this.link.evaluate(call(`${BENCH}.change`, name, value));
+  }
 
   /** With no sectors the board records its program's requests, and plays none. */
-  static async open(link: Link, wantedSectors: number): Promise<Session> {
+  async open(wantedSectors: number): Promise<void> {
+    const { link } = this;
     const { free, blocksize } = await link.evaluate<{ free: number | null; blocksize: number }>(
       'process.memory()',
     );
     const { rows, inFlight, roomSectors } = divide(
       ((free ?? Infinity) - RESERVED_VARIABLES) * blocksize,
     );
+    this.rows = rows;
     // Free memory may be in pieces.
-    for (let sectors = Math.min(wantedSectors, roomSectors); ; sectors >>= 1) {
+    for (this.sectors = Math.min(wantedSectors, roomSectors); ; this.sectors >>= 1) {
       try {
-        await link.evaluate(call(`${BENCH}.open`, rows, sectors, inFlight));
-        return await new Session(link, rows, sectors).begin();
+        await link.evaluate(call(`${BENCH}.open`, rows, this.sectors, inFlight));
+        break;
       } catch (error) {
         if (!(error instanceof BoardError && error.message.startsWith('no room'))) throw error;
-        if (sectors > 1) continue;
+        if (this.sectors > 1) continue;
         throw new UserError('the board is short of memory: lower cache_sectors, or reset it');
       }
     }
-  }
-
-  /** Two looks, to learn the speed. */
-  private async begin(): Promise<this> {
     this.openedAt = (await this.look()).uptime;
     await sleep(FIRST_LOOK_MS);
     await this.look();
-    return this;
   }
 
   /** Plays steps that end in a mark, until that or the signal. */
@@ -106,13 +132,9 @@ export class Session {
 
   /** Empties the board's journal into ours. */
   async look(): Promise<Gathered> {
-    const gathered = await this.link.evaluate<Gathered>(`${BENCH}.take()`);
-    const nowMs = performance.now();
-    if (this.lookedAtMs) {
-      this.speed = (gathered.uptime - this.uptime) / ((nowMs - this.lookedAtMs) / 1000);
-    }
-    this.lookedAtMs = nowMs;
-    this.uptime = gathered.uptime;
+    const gathered = await this.timed<Gathered>(
+      call(`${BENCH}.take`, HOLD_SECONDS * this.topSpeed),
+    );
     this.journal.add(gathered);
     return gathered;
   }
@@ -126,8 +148,36 @@ export class Session {
     return sleep(clamp(LOOK_MS.usual / this.speed, LOOK_MS));
   }
 
-  async close(): Promise<void> {
-    await this.link.evaluate(`${BENCH}.close()`);
+  private async learnSpeed(): Promise<void> {
+    const uptime = '{uptime:spindown.status().uptime}';
+    await this.timed(uptime);
+    await sleep(FIRST_LOOK_MS);
+    await this.timed(uptime);
+  }
+
+  /** Asks something whose answer has the uptime, and learns the speed from that. */
+  private async timed<T extends { uptime: number }>(expression: string): Promise<T> {
+    const sentMs = performance.now();
+    const answer = await this.link.evaluate<T>(expression);
+    const answeredMs = performance.now();
+    if (this.asked) {
+      const boardMs = (answer.uptime - this.uptime) * 1000;
+      this.speed = boardMs / (answeredMs - this.asked.answeredMs);
+      this.topSpeed = Math.max(this.topSpeed, boardMs / (answeredMs - this.asked.sentMs));
+    }
+    this.asked = { sentMs, answeredMs };
+    this.uptime = answer.uptime;
+    return answer;
+  }
+
+  private async close(): Promise<void> {
+    try {
+      const left = await this.link.evaluate<string[]>(`${BENCH}.close()`);
+      if (left.length)
+        notice(`${printable(left.join(', '))} could not be put back: reset the board`);
+    } catch (error) {
+      notice(`${(error as Error).message}; the board puts its settings back within a minute`);
+    }
   }
 }
 
