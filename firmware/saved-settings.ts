@@ -39,15 +39,17 @@ export function save(name: string, value: Value): void {
   if (latest(records, name) === '' + value) return;
   const storage = require('Storage');
   const log = storage.read(Log.Name);
-  if (log ? log === records : storage.getFree() < Log.Bytes + Log.FileHeaderBytes)
-    throw new Error('no room to save: use "spindown set" on the host');
+  const spare = log
+    ? log.length - records.length - Log.RecordBytes
+    : storage.getFree() - Log.Bytes - Log.FileHeaderBytes;
+  if (spare < 0) throw new Error('no room to save: use "spindown set" on the host');
   const record = ' ' + value + keyOf(name);
   storage.write(Log.Name, record, records.length, log ? log.length : Log.Bytes);
   // By itself, so that it vouches for all the rest.
   storage.write(Log.Name, '\n', records.length + record.length);
 }
 
-/** The log up to where the next record goes, or all of it if there is no room for one. */
+/** The log without its erased end. Espruino also finds a part that runs past the end of a string. */
 function readLog(): string {
   const log = require('Storage').read(Log.Name) || '';
   const end = log.indexOf('\xff'.repeat(Log.RecordBytes));
