@@ -15,6 +15,9 @@ export interface Meter {
   /** Whether the chip has been set up, and has answered since. */
   answers: boolean;
   sampledAt: number;
+  /** The mode at that sample, and at the one before. */
+  sampledMode?: Mode;
+  modeBefore?: Mode;
   /** The mode that energy is booked to, and the joules booked since the latest sample. */
   mode: Mode;
   booked: number;
@@ -70,6 +73,8 @@ function configure(): void {
   // The Espruino Pico has no hardware bus on these two pins.
   const bus = new I2C();
   bus.setup({ scl: wiring().scl, sda: wiring().sda, bitrate: 100000 });
+  // As an open drain, which `setup` makes it, an STM32's pin gives the first byte a false clock.
+  pinMode(wiring().scl, 'input');
   meter = {
     chip: settings.meter,
     bus: bus,
@@ -94,6 +99,11 @@ function configure(): void {
 /** Books the time since the sample at its power. The next sample corrects that. */
 function book(): void {
   if (!meter) return;
+  // Modes change in the very steps that hold the timer up.
+  if (now() - meter.sampledAt > Ina.MeanMs / 1000) {
+    clearTimeout(meter.timer);
+    sample();
+  }
   const joules = meter.shown.watts * (now() - meter.sampledAt);
   meter.shown.joules[meter.mode] += joules - meter.booked;
   meter.booked = joules;
@@ -146,10 +156,14 @@ function sample(): void {
   shown.watts = (shown.volts * shunt * (is226 ? 2.5e-6 : 1e-5)) / settings.shunt;
   emit('sample', m);
   // After a hold-up the chip has only its last mean. The hold-up began, on average, half a
-  // period after the sample before, whose power is the better guess until then.
-  const earlier = seconds > Ina.MeanMs / 500 ? ((before - shown.watts) * Ina.MeanMs) / 2000 : 0;
+  // period after the sample before, whose power is the better guess until then, unless that mean
+  // may have been of another mode.
+  const guess = seconds > Ina.MeanMs / 500 && m.modeBefore === m.mode;
+  const earlier = guess ? ((before - shown.watts) * Ina.MeanMs) / 2000 : 0;
   shown.joules[m.mode] += shown.watts * seconds + earlier - m.booked;
   m.booked = 0;
+  m.modeBefore = m.sampledMode;
+  m.sampledMode = m.mode;
   m.sampledAt = t;
 }
 

@@ -233,6 +233,7 @@ onEachBoard('the meter', ({ name, images }) => {
     const spent = joules(meteredFrom, emulator.seconds);
     expect(errorShare(sum(Object.values(meter.joules)), spent)).toBeLessThan(0.02);
     expect(meter.joules.starting).toBeCloseTo(9, 0);
+    expect(meter.missed_seconds).toBe(0);
     expect(errorShare(meter.watts, 1)).toBeLessThan(0.03);
 
     emulator.evaluate('spindown.set("meter","off",true)');
