@@ -36,7 +36,7 @@ export interface Gathered {
 export interface BenchCalls {
   /** Unless the host calls this or `take` again within that time, the board calls `close` itself. */
   hold(seconds: number): void;
-  /** Changes a setting until `close`. */
+  /** After `hold`: changes a setting until `close`. */
   change(name: string, value: number | string): void;
   /** Begins a journal of that many rows. With 0 sectors it records requests, and plays none. */
   open(rows: number, sectors: number, mostInFlight: number): void;

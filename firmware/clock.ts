@@ -1,4 +1,5 @@
 // A clock that `setTime()` cannot move. Espruino has only the one clock, and its IDE sets it.
+import { report } from './events.js';
 import { trimRtc } from './modules/rtc.js';
 
 /** A builtin costs a search of every scope each time that it is named; this does not. */
@@ -14,11 +15,11 @@ export function now(): number {
  * Call it before any time is taken. It corrects the clock's rate, and wraps the global `setTime` so
  * that `now()` and all timers run on through a jump in either direction.
  */
-export function startClock(jumped: () => void, failed: (error: Error) => void): void {
+export function startClock(jumped: () => void): void {
   try {
     if (E.setRTCPrescaler) trimRtc();
   } catch (missingModule) {
-    failed(missingModule as Error);
+    report(missingModule as Error);
   }
   origin = boardTime();
   const original = setTime;

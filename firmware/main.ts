@@ -14,7 +14,7 @@ import type { Spindown } from './spindown.js';
 import { status } from './status.js';
 
 claimPins();
-startClock(() => power.changed().catch(report), report);
+startClock(() => power.changed().catch(report));
 restoreSettings();
 cache.start();
 

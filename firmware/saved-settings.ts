@@ -63,5 +63,6 @@ function latest(records: string, name: string): string {
 }
 
 function keyOf(name: string): string {
-  return (E.CRC32(name) >>> 2).toString(36).slice(-2);
+  const crc = E.CRC32(name);
+  return btoa(new Uint8Array([crc, crc >> 8])).slice(0, 2);
 }

@@ -6,8 +6,8 @@
  * this as JSON, a space, and the JSON's CRC-32 in decimal.
  *
  * Later saves are in the log `spindown.set.v2`, whose name holds its version. Each is a space, the
- * value, the setting's key and a newline, and erased bytes follow the last. The key is the last two
- * digits, in base 36, of a quarter of the CRC-32 of the setting's name.
+ * value, the setting's key and a newline, and erased bytes follow the last. The key is the first
+ * two characters, in base64, of the CRC-32 of the setting's name, low byte first.
  */
 export interface SavedSettings {
   version: 1;

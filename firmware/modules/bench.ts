@@ -3,14 +3,14 @@
 import type { BenchCalls, Gathered } from '../bench.js';
 import { now } from '../clock.js';
 import { get, set } from '../configuration.js';
-import { lastError, on, report } from '../events.js';
+import { lastError, on, removeListener, report } from '../events.js';
 import { allocate } from '../memory.js';
 import { DONE } from '../pending.js';
 import * as power from '../power-task.js';
 import { read, standby, sync, write } from '../requests.js';
 import * as table from '../sector-table.js';
 import type { Value } from '../settings.js';
-import type { Settings } from '../spindown.js';
+import type { Settings, Status } from '../spindown.js';
 import { status } from '../status.js';
 import { Code, Field, Kind, totalsOf } from './journal/rows.js';
 import { beginJournal, type Journal } from './journal.js';
@@ -41,58 +41,62 @@ const enum Limit {
 }
 
 /** A setting as the user had it, and as the host has made it. */
-type Change = [own: Value, lent: Value];
+type Change = [own: Value, lent?: Value];
 
 /** What the host has borrowed, and the timer that takes it back. */
 interface Loan {
   changes: { [name: string]: Change };
-  timer: number;
+  timer?: number;
+  warn(all: Status): void;
 }
 
 let bench: Bench | undefined;
-let loan: Loan;
+let loan: Loan | undefined;
 
 /** Each call is made when it is needed: a function that is kept takes RAM. */
 export function install(): () => BenchCalls {
-  loan = { changes: {}, timer: 0 };
-  on('status', (all) => {
-    const borrowed = ['the board'].concat(Object.keys(loan.changes)).join(', ');
-    if (loan.timer) all.warnings.push('a host command has borrowed ' + borrowed);
-  });
   return () => ({ hold: hold, change: change, open: open, feed: feed, take: take, close: close });
 }
 
-function hold(seconds?: number): void {
-  if (loan.timer) clearTimeout(loan.timer);
-  loan.timer = seconds ? setTimeout(close, seconds * 1000) : 0;
+function hold(seconds: number): void {
+  if (loan) clearTimeout(loan.timer as number);
+  else {
+    loan = { changes: {}, warn: warn };
+    on('status', loan.warn);
+  }
+  loan.timer = setTimeout(close, seconds * 1000);
 }
 
-/** The user's own value, which is the present one if the user has set that meanwhile. */
-function own(name: string): Value {
-  const changed = loan.changes[name];
-  return changed && changed[1] === get(name) ? changed[0] : (get(name) as Value);
+function warn(all: Status): void {
+  const borrowed = ['the board'].concat(Object.keys((loan as Loan).changes));
+  all.warnings.push('a host command has borrowed ' + borrowed.join(', '));
 }
 
-function change(name: string, value: Value): void {
-  const changed: Change = [own(name), value];
-  set(name as keyof Settings, value, true);
-  loan.changes[name] = changed;
+/** Without a value it puts back the user's own, which is the present one if that is the user's. */
+function change(name: string, value?: Value): void {
+  const changes = (loan as Loan).changes;
+  const present = get(name) as Value;
+  const own = changes[name] && changes[name][1] === present ? changes[name][0] : present;
+  set(name as keyof Settings, value === undefined ? own : value, true);
+  changes[name] = [own, value];
 }
 
 function close(): string[] {
-  hold();
   // First, since a larger cache may need its memory.
   endBench();
+  if (!loan) return [];
+  clearTimeout(loan.timer as number);
+  removeListener('status', loan.warn);
   const left = Object.keys(loan.changes).filter((name) => {
     try {
-      change(name, own(name));
+      change(name);
       return false;
     } catch (error) {
       report(error as Error);
       return true;
     }
   });
-  loan.changes = {};
+  loan = undefined;
   return left;
 }
 
@@ -146,7 +150,7 @@ function feed(steps: number[]): number {
 
 function take(holdSeconds?: number): Gathered {
   const b = opened();
-  hold(holdSeconds);
+  if (holdSeconds) hold(holdSeconds);
   const journal = b.journal;
   const gathered = {
     uptime: now(),

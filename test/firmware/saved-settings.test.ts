@@ -108,7 +108,7 @@ describe('stored settings', () => {
   });
 
   it('load from a log of version 2', () => {
-    const log = ' 37n\n ddtgl\n 304k\n 4.57n\n'.padEnd(200, '\xff');
+    const log = ' 3TQ\n ddtFg\n 30kn\n 4.5TQ\n'.padEnd(200, '\xff');
     expect(values(boardWith({ [LOG]: log }).board)).toEqual([4.5, 'ddt', 30]);
   });
 

@@ -19,7 +19,10 @@ export const SNAPSHOT_BYTES = 512;
 const checksum = (text: string): number => crc32(Buffer.from(text, 'latin1'));
 
 export function keyOf(name: string): string {
-  return (checksum(name) >>> 2).toString(36).slice(-2);
+  const crc = checksum(name);
+  return Buffer.of(crc, crc >> 8)
+    .toString('base64')
+    .slice(0, 2);
 }
 
 async function newestSnapshot(link: Link): Promise<SavedSettings> {
@@ -35,7 +38,7 @@ async function newestSnapshot(link: Link): Promise<SavedSettings> {
 function valuesIn(log: string): Record<string, Value> {
   const names = new Map(definitions().map(({ name }) => [keyOf(name), name]));
   const values: Record<string, Value> = {};
-  for (const [, text, key] of log.matchAll(/ ([^ \n]+)(\w\w)\n/g)) {
+  for (const [, text, key] of log.matchAll(/ ([^ \n]+)([^ \n]{2})\n/g)) {
     const name = names.get(key);
     if (name) values[name] = Number.isNaN(Number(text)) ? text : Number(text);
   }
