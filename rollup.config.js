@@ -1,6 +1,6 @@
 // Runs after both `tsc` passes (see `npm run build`), and writes dist/bundles/.
 import { rmSync } from 'node:fs';
-import { BOARDS } from './dist/firmware/boards.js';
+import { BOARDS } from './dist/firmware/board/boards.js';
 import { COMPILED, KERNEL, PRIMITIVES } from './dist/src/toolchain/kernel.js';
 import { forBoard, forEspruino, withInstallers } from './dist/src/toolchain/plugins.js';
 

@@ -1,14 +1,23 @@
 // The write-back cache. It holds dirty sectors only. What is too large for it is flushed before it
 // counts as written, so the drive's volatile cache never has the only copy of an acknowledged write.
+
+import * as table from './cache/size.js';
+import {
+  drain,
+  pace,
+  started,
+  startTimer,
+  timer,
+  tolerate,
+  writeBack,
+} from './cache/write-back.js';
 import { abandoned, epoch, sound } from './epoch.js';
-import { on, report } from './events.js';
 import * as gate from './gate.js';
 import { DONE, type Pending } from './pending.js';
-import * as power from './power-task.js';
-import * as table from './sector-table.js';
-import { settings } from './settings.js';
+import * as power from './power/task.js';
+import { on, report } from './runtime/events.js';
+import { settings } from './settings/table.js';
 import type { Settings } from './spindown.js';
-import { drain, pace, started, startTimer, timer, tolerate, writeBack } from './write-back.js';
 
 /** Requests wait until the first look for the drive is over. */
 export function start(): void {

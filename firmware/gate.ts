@@ -1,8 +1,9 @@
 // Keeps requests out of the cache, in their order, while its sectors must not move.
-import { now } from './clock.js';
+
 import { epoch, sound } from './epoch.js';
+import { now } from './espruino/clock.js';
 import { DONE, type Pending } from './pending.js';
-import * as power from './power-task.js';
+import * as power from './power/task.js';
 
 export const enum Shortcut {
   Sectors = 32,

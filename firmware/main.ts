@@ -1,17 +1,17 @@
 // Starts the firmware, and publishes the API that spindown.d.ts describes.
 // The overlays come first: everything after may need them.
-export { $ } from './overlays.js';
+export { $ } from './espruino/overlays.js';
 
+import { read, standby, sync, write } from './api/calls.js';
+import { get, help, restoreSettings, set } from './api/configuration.js';
+import { use } from './api/modules.js';
+import { status } from './api/status.js';
+import { claimPins } from './board/pins.js';
 import * as cache from './cache.js';
-import { startClock } from './clock.js';
-import { get, help, restoreSettings, set } from './configuration.js';
-import { on, removeListener, report } from './events.js';
-import { use } from './optional.js';
-import { claimPins } from './pins.js';
-import * as power from './power-task.js';
-import { read, standby, sync, write } from './requests.js';
+import { startClock } from './espruino/clock.js';
+import * as power from './power/task.js';
+import { on, removeListener, report } from './runtime/events.js';
 import type { Spindown } from './spindown.js';
-import { status } from './status.js';
 
 claimPins();
 startClock(() => power.changed().catch(report));

@@ -1,8 +1,8 @@
 // Waiting, without `async`. Each promise costs the interpreter about a millisecond, so work that
 // can finish at once does, and returns none.
 
-import { now } from './clock.js';
 import { alive, epoch } from './epoch.js';
+import { now } from './espruino/clock.js';
 
 /** Undefined if the work is done already. Failure is always a rejection, never a throw. */
 export type Pending = Promise<unknown> | undefined;

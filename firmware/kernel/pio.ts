@@ -1,6 +1,7 @@
 // One ATA command by PIO, from the task file to the last status.
-import { Register, StatusBit } from '../registers.js';
+
 import { pause, readRegister, readSectors, writeRegister, writeSectors } from './primitives.js';
+import { Register, StatusBit } from './registers.js';
 
 /** A command packed in one word, as each argument costs the interpreter 30 µs. Bits 0-7: opcode. */
 export const enum Op {

@@ -1,7 +1,8 @@
 // The kernel's contact with pins and memory, for any Espruino board. A known board runs thumb.ts
 // instead. Between calls the strobes are high and the board drives the data lines.
-import { Register } from '../registers.js';
-import { wiring } from '../wiring.js';
+
+import { wiring } from '../board/wiring.js';
+import { Register } from './registers.js';
 
 const pins = wiring();
 const lines = pins.data.slice(0).reverse();

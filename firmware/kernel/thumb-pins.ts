@@ -1,6 +1,6 @@
 // r3 is scratch, r4 and r5 point at the GPIO ports, and r6 and r7 hold the words that raise and lower
 // a strobe.
-import type { Board } from '../boards.js';
+import type { Board } from '../board/boards.js';
 import { type Code, code, constant, delay, type Part } from './thumb-code.js';
 
 /** The instructions that wiggle one board's pins. */

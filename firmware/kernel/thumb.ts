@@ -4,8 +4,8 @@
 // Interrupts and wait states only lengthen a bus cycle, which PIO allows.
 //
 // r0-r2 hold the arguments, r2 and r3 are scratch, and r4-r7 belong to `Pins`.
-import type { Board } from '../boards.js';
-import { Register } from '../registers.js';
+import type { Board } from '../board/boards.js';
+import { Register } from './registers.js';
 import { type Code, code, delay, label } from './thumb-code.js';
 import { Pins } from './thumb-pins.js';
 

@@ -1,9 +1,9 @@
 // The `adaptive` policy: once a burst is over, the learner sets the time to stop. A timer keeps that
 // time, since the standby check alone would be half a second late on average.
-import { now } from '../clock.js';
-import { on } from '../events.js';
-import * as power from '../power-task.js';
-import { settings } from '../settings.js';
+import { now } from '../espruino/clock.js';
+import * as power from '../power/task.js';
+import { on } from '../runtime/events.js';
+import { settings } from '../settings/table.js';
 import { bursts, Classes, Settle } from './bursts.js';
 import { learning, newLearner, scale } from './learner.js';
 

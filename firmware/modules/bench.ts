@@ -1,17 +1,18 @@
 // Plays the host's steps by the board's own clock, so that the link's delays are in no measurement.
 // If the host falls silent, the board undoes by itself all that the host changed.
-import type { BenchCalls, Gathered } from '../bench.js';
-import { now } from '../clock.js';
-import { get, set } from '../configuration.js';
-import { lastError, on, removeListener, report } from '../events.js';
-import { allocate } from '../memory.js';
+
+import { read, standby, sync, write } from '../api/calls.js';
+import { get, set } from '../api/configuration.js';
+import { status } from '../api/status.js';
+import * as table from '../cache/size.js';
+import { now } from '../espruino/clock.js';
+import { allocate } from '../espruino/memory.js';
 import { DONE } from '../pending.js';
-import * as power from '../power-task.js';
-import { read, standby, sync, write } from '../requests.js';
-import * as table from '../sector-table.js';
-import type { Value } from '../settings.js';
+import * as power from '../power/task.js';
+import { lastError, on, removeListener, report } from '../runtime/events.js';
+import type { Value } from '../settings/table.js';
 import type { Settings, Status } from '../spindown.js';
-import { status } from '../status.js';
+import type { BenchCalls, Gathered } from './bench-calls.js';
 import { Code, Field, Kind, totalsOf } from './journal/rows.js';
 import { beginJournal, type Journal } from './journal.js';
 

@@ -1,8 +1,8 @@
 // What the latest accesses looked like: all that the learner goes by.
-import { now } from '../clock.js';
-import { on } from '../events.js';
+import { now } from '../espruino/clock.js';
 import { arrivedAt } from '../gate.js';
-import { times } from '../power-task.js';
+import { times } from '../power/task.js';
+import { on } from '../runtime/events.js';
 
 /** How many classes each feature has. */
 export const enum Classes {

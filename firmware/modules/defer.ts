@@ -1,12 +1,13 @@
 // Cooperative requests (Weissel, Beutel and Bellosa, "Cooperative I/O", OSDI 2002): a request that
 // can wait does, until something else starts the disk or its deadline comes.
-import { now } from '../clock.js';
+
+import * as table from '../cache/size.js';
 import { alive } from '../epoch.js';
-import { on } from '../events.js';
-import { Reserve } from '../memory.js';
+import { now } from '../espruino/clock.js';
+import { Reserve } from '../espruino/memory.js';
 import type { Pending } from '../pending.js';
-import * as power from '../power-task.js';
-import * as table from '../sector-table.js';
+import * as power from '../power/task.js';
+import { on } from '../runtime/events.js';
 import type { RequestOptions } from '../spindown.js';
 
 interface Request {

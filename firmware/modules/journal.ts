@@ -1,8 +1,8 @@
 // A bounded record of mode changes, and of energy or of requests, which the host empties as it goes.
 
-import { now } from '../clock.js';
-import { on, removeListener } from '../events.js';
-import { allocate } from '../memory.js';
+import { now } from '../espruino/clock.js';
+import { allocate } from '../espruino/memory.js';
+import { on, removeListener } from '../runtime/events.js';
 import type { Mode, RequestOptions } from '../spindown.js';
 import { Code, Field, Kind, modes } from './journal/rows.js';
 import type { Meter } from './meter.js';

@@ -1,8 +1,8 @@
 // Learns how long to wait before an act that has a price, such as a stop: waiting costs 1 a second,
 // and the next access ends the game. It counts the lengths of the gaps that followed each context,
 // and picks the wait that would have cost least. docs/learning.md has the method and the proof.
-import { now } from '../clock.js';
-import { on } from '../events.js';
+import { now } from '../espruino/clock.js';
+import { on } from '../runtime/events.js';
 import { bursts, Classes, watchBursts } from './bursts.js';
 
 const enum Tuning {

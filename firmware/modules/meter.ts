@@ -1,12 +1,13 @@
 // An INA226 or INA219 on the drive's supply. The chip averages by itself, so it goes on measuring
 // while the interpreter is held up by a transfer, and a late look still finds a fair mean.
-import type { MeteredStatus, MeterStatus } from '../bench.js';
-import { now } from '../clock.js';
-import { emit, on } from '../events.js';
-import * as power from '../power-task.js';
-import { settings } from '../settings.js';
+
+import { wiring } from '../board/wiring.js';
+import { now } from '../espruino/clock.js';
+import * as power from '../power/task.js';
+import { emit, on } from '../runtime/events.js';
+import { settings } from '../settings/table.js';
 import type { Mode } from '../spindown.js';
-import { wiring } from '../wiring.js';
+import type { MeteredStatus, MeterStatus } from './bench-calls.js';
 
 export interface Meter {
   chip: string;
@@ -24,7 +25,7 @@ export interface Meter {
   shown: MeterStatus;
 }
 
-declare module '../events.js' {
+declare module '../runtime/events.js' {
   interface Events {
     /** There is a new reading for the time since `sampledAt`, which is not yet booked. */
     sample: Meter;

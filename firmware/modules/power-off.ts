@@ -1,9 +1,9 @@
 // Cuts the supply of a drive that has been in standby for long enough. The power task brings it back.
-import { now } from '../clock.js';
-import { on, report } from '../events.js';
+import { now } from '../espruino/clock.js';
 import { DONE } from '../pending.js';
-import * as power from '../power-task.js';
-import { settings } from '../settings.js';
+import * as power from '../power/task.js';
+import { on, report } from '../runtime/events.js';
+import { settings } from '../settings/table.js';
 import { type Learner, learning, newLearner, scale } from './learner.js';
 
 const enum Seconds {

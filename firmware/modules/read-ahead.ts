@@ -1,17 +1,18 @@
 // Read-ahead for a sequential reader: fills the cache's free slots in one burst, and starts the disk
 // just in time for the next. The sectors lie in a ring at the top of the table, and give way to
 // dirty ones, which grow from the bottom.
+
+import * as table from '../cache/size.js';
 import * as cache from '../cache.js';
-import { now } from '../clock.js';
 import { epoch, sound } from '../epoch.js';
-import { on } from '../events.js';
+import { now } from '../espruino/clock.js';
+import { addressOf } from '../espruino/memory.js';
 import * as gate from '../gate.js';
 import { move } from '../kernel/index.js';
-import { addressOf } from '../memory.js';
 import { DONE, type Pending, repeat } from '../pending.js';
-import * as power from '../power-task.js';
-import * as table from '../sector-table.js';
-import { settings } from '../settings.js';
+import * as power from '../power/task.js';
+import { on } from '../runtime/events.js';
+import { settings } from '../settings/table.js';
 
 const enum Limit {
   /** Adjacent reads that make a stream. */

@@ -1,13 +1,13 @@
 // Raw answers from the drive, for the host tool's identify, smart and doctor to make sense of.
-import { command } from '../ata.js';
-import { report } from '../events.js';
-import { Remedy } from '../failure.js';
+import { command } from '../ata/command.js';
+import { Remedy } from '../ata/failure.js';
+import { wiring } from '../board/wiring.js';
+import { allocate } from '../espruino/memory.js';
 import { Op } from '../kernel/pio.js';
-import { allocate } from '../memory.js';
-import * as power from '../power-task.js';
-import { Command } from '../registers.js';
-import type { Bus, Service } from '../service.js';
-import { wiring } from '../wiring.js';
+import { Command } from '../kernel/registers.js';
+import * as power from '../power/task.js';
+import { report } from '../runtime/events.js';
+import type { Bus, Service } from './service-calls.js';
 
 const enum Smart {
   ReadData = Command.Smart | (0xd0 << Op.FeaturesShift),

@@ -1,9 +1,9 @@
 // The wear budget. It holds back stops, never requests: a stop is made only while the spin-up that
 // must follow fits the last 24 hours, and the fewer are left, the longer a gap it must promise.
-import { now } from '../clock.js';
-import { on } from '../events.js';
-import * as power from '../power-task.js';
-import { settings } from '../settings.js';
+import { now } from '../espruino/clock.js';
+import * as power from '../power/task.js';
+import { on } from '../runtime/events.js';
+import { settings } from '../settings/table.js';
 import type { Status } from '../spindown.js';
 import { type Learner, learning, newLearner, scale } from './learner.js';
 

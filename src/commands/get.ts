@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { definitions } from '../../firmware/settings.js';
+import { definitions } from '../../firmware/settings/table.js';
 import type { Settings } from '../../firmware/spindown.js';
 import { printable, printJson, table } from '../common/terminal.js';
 import { settingNamed } from '../formats/settings.js';

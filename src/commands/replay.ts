@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { wearWarning } from '../../firmware/life.js';
+import { wearWarning } from '../../firmware/power/life.js';
 import { duration, notice, printable, printJson } from '../common/terminal.js';
 import {
   type Compared,

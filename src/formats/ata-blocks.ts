@@ -1,5 +1,5 @@
 // The two blocks in which a drive describes itself: IDENTIFY DEVICE and SMART READ DATA.
-import { flawOf, type Identity, parseIdentity } from '../../firmware/identify.js';
+import { flawOf, type Identity, parseIdentity } from '../../firmware/ata/identify.js';
 import { BadInput } from './text/errors.js';
 
 export const BLOCK_BYTES = 512;

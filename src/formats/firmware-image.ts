@@ -1,6 +1,6 @@
 // Reads the files that the user supplies: Espruino's image for either board, and the RP2040's boot ROM.
 import { readFileSync } from 'node:fs';
-import type { Board } from '../../firmware/boards.js';
+import type { Board } from '../../firmware/board/boards.js';
 import { UserError } from '../common/errors.js';
 import { boardNamed } from '../toolchain/bundles.js';
 

@@ -5,7 +5,7 @@ import {
   definitions,
   type Value,
   validate,
-} from '../../firmware/settings.js';
+} from '../../firmware/settings/table.js';
 import type { Settings } from '../../firmware/spindown.js';
 import { UserError } from '../common/errors.js';
 

@@ -1,6 +1,6 @@
 // The firmware as `npm run build` left it.
 import { readdirSync, readFileSync } from 'node:fs';
-import { BOARDS, type Board } from '../../firmware/boards.js';
+import { BOARDS, type Board } from '../../firmware/board/boards.js';
 import { UserError } from '../common/errors.js';
 
 /** The same from the source (src/toolchain/) as from its compiled copy (dist/src/toolchain/). */

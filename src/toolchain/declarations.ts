@@ -24,7 +24,7 @@ export function publicNames(): string[] {
 }
 
 export function espruinoGlobals(): Set<string> {
-  const names = parse('firmware/espruino.d.ts').statements.flatMap((node) => {
+  const names = parse('firmware/espruino/globals.d.ts').statements.flatMap((node) => {
     if (ts.isVariableStatement(node)) return node.declarationList.declarations.map((d) => d.name);
     return ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node) ? (node.name ?? []) : [];
   });

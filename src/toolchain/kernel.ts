@@ -1,7 +1,7 @@
 // Builds firmware/kernel/ into machine code, and into the JavaScript that calls it.
 import { resolve } from 'node:path';
 import { rollup } from 'rollup';
-import type { Board } from '../../firmware/boards.js';
+import type { Board } from '../../firmware/board/boards.js';
 import { primitivesFor } from '../../firmware/kernel/thumb.js';
 import { assemble } from './assembler.js';
 import { compile } from './compiler.js';

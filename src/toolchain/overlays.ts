@@ -1,4 +1,4 @@
-// Cuts a minified program into its resident part and its overlays. See firmware/overlays.ts.
+// Cuts a minified program into its resident part and its overlays. See firmware/espruino/overlays.ts.
 import type { FunctionDeclaration, Program } from 'acorn';
 import { type Edit, edited, parseScript, references } from './source.js';
 

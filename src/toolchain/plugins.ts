@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import type { OutputChunk, Plugin } from 'rollup';
 import { minify } from 'terser';
-import type { Board } from '../../firmware/boards.js';
+import type { Board } from '../../firmware/board/boards.js';
 import { espruinoGlobals, publicNames } from './declarations.js';
 import { espruinoProblems } from './espruino-check.js';
 import { inlined } from './inline.js';
@@ -13,7 +13,7 @@ import { type Homes, splitOverlays } from './overlays.js';
 import { taggedFunctions } from './source.js';
 
 const MODULES = join(COMPILED, 'modules');
-const INSTALLERS = join(COMPILED, 'installers.js');
+const INSTALLERS = join(COMPILED, 'modules/installers.js');
 
 /** Puts a known board's machine code and pins in place of the portable ones. */
 export function forBoard(board: Board): Plugin {
@@ -21,17 +21,17 @@ export function forBoard(board: Board): Plugin {
     name: 'board',
     load(id) {
       if (id === KERNEL) return nativeKernel(board);
-      if (id !== join(COMPILED, 'wiring.js')) return null;
+      if (id !== join(COMPILED, 'board/wiring.js')) return null;
       return `export function wiring() { return ${JSON.stringify(board.wiring)}; }`;
     },
   };
 }
 
-/** Writes what firmware/installers.d.ts declares. */
+/** Writes what firmware/modules/installers.d.ts declares. */
 export function withInstallers(): Plugin {
   return {
     name: 'installers',
-    resolveId: (source) => (source === './installers.js' ? INSTALLERS : null),
+    resolveId: (source) => (source.endsWith('/installers.js') ? INSTALLERS : null),
     load(id) {
       if (id !== INSTALLERS) return null;
       const names = readdirSync('firmware/modules')
@@ -40,7 +40,7 @@ export function withInstallers(): Plugin {
           /^export function install\(/m.test(readFileSync(join(MODULES, `${name}.js`), 'utf8')),
         );
       const imports = names.map(
-        (name, i) => `import { install as install${i} } from './modules/${name}.js';`,
+        (name, i) => `import { install as install${i} } from './${name}.js';`,
       );
       const cases = names.map((name, i) => `if (name === '${name}') return install${i};`);
       return `${imports.join('\n')}\nexport function installerOf(name) { ${cases.join('\n')} }`;

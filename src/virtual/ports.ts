@@ -1,5 +1,5 @@
 // A chip's GPIO ports, wired to the adapter as a board's description says.
-import type { Board } from '../../firmware/boards.js';
+import type { Board } from '../../firmware/board/boards.js';
 import { Adapter } from './drive/adapter.js';
 import type { Clock } from './drive/drive.js';
 import type { Socket } from './drive/socket.js';

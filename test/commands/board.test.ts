@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { describe, expect, it } from 'vitest';
-import { allowed, definitions } from '../../firmware/settings.js';
+import { allowed, definitions } from '../../firmware/settings/table.js';
 import { parseSmart } from '../../src/formats/ata-blocks.js';
 import { readIdentityFile } from '../../src/formats/identify-file.js';
 import { readIdentity, readSmart } from '../../src/link/drive-data.js';

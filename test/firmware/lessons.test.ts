@@ -1,6 +1,6 @@
 // Faults that users have reported in hd-idle, TLP, Rockbox and their kin, each kept out of this one.
 import { describe, expect, it } from 'vitest';
-import type { Service } from '../../firmware/service.js';
+import type { Service } from '../../firmware/modules/service-calls.js';
 import { identityBlock } from '../../src/virtual/drive/identity-block.js';
 import { ABRT, Port } from '../../src/virtual/drive/task-file.js';
 import { pattern, rig } from '../helpers/rig.js';

@@ -1,6 +1,6 @@
 // The shipped bundles over the pins. The adapter throws at any edge that breaks PIO timing.
 import { describe, expect, it } from 'vitest';
-import { BOARDS } from '../../firmware/boards.js';
+import { BOARDS } from '../../firmware/board/boards.js';
 import { replay } from '../../src/energy/replay/replay.js';
 import { workload } from '../../src/formats/traces/workloads.js';
 import { storageFiles } from '../../src/toolchain/bundles.js';

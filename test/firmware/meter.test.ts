@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import type { Gathered, MeteredStatus } from '../../firmware/bench.js';
+import type { Gathered, MeteredStatus } from '../../firmware/modules/bench-calls.js';
 import { deviation, mean, sum } from '../../src/common/statistics.js';
 import { Journal } from '../../src/energy/bench/recording.js';
 import { cutSupply, mark, readSector, standby } from '../../src/energy/bench/steps.js';

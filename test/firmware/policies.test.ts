@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { beginAccess, policyNamed, type Times } from '../../firmware/policies.js';
+import { beginAccess, policyNamed, type Times } from '../../firmware/power/policies.js';
 
 const TICK = 2 ** -20;
 const times = (given: Partial<Times>): Times => ({

@@ -1,7 +1,7 @@
 // A line that is held against its pull resistor takes 0.33 mA, on a board that can sleep at 0.02.
 import { describe, expect, it } from 'vitest';
-import { BOARDS, Latch } from '../../firmware/boards.js';
-import type { Service } from '../../firmware/service.js';
+import { BOARDS, Latch } from '../../firmware/board/boards.js';
+import type { Service } from '../../firmware/modules/service-calls.js';
 import { ADAPTERS } from '../../hw/adapter.js';
 import { pullAmps } from '../../src/virtual/drive/pulls.js';
 import { Rig as Circuit } from '../helpers/circuit.js';

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { parseIdentity } from '../../firmware/identify.js';
+import { parseIdentity } from '../../firmware/ata/identify.js';
 import { CASES } from '../../src/link/conformance/suite.js';
 import { identityBlock } from '../../src/virtual/drive/identity-block.js';
 import { DATA } from '../helpers/cli.js';

@@ -1,6 +1,6 @@
 // Saving settings on the modelled board, whose Storage fills up and compacts as Espruino's does.
 import { beforeAll, describe, expect, it, vi } from 'vitest';
-import { definitions } from '../../firmware/settings.js';
+import { definitions } from '../../firmware/settings/table.js';
 import { flash } from '../../src/link/flash/flash.js';
 import { keyOf, saveSetting } from '../../src/link/flash/saved-settings.js';
 import { VirtualBoard } from '../../src/virtual/model/board.js';

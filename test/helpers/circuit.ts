@@ -1,7 +1,7 @@
 // A DC model of an adapter on the bench. It knows parts, never nets: every part is reduced to
 // resistances that its pin voltages switch, and the node equations are solved until they rest.
 
-import type { Board } from '../../firmware/boards.js';
+import type { Board } from '../../firmware/board/boards.js';
 import type { Adapter, Component } from '../../hw/circuit.js';
 
 /** A resistance between two nets, or from a net to a fixed voltage. */

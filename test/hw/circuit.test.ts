@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { BOARDS, Latch } from '../../firmware/boards.js';
+import { BOARDS, Latch } from '../../firmware/board/boards.js';
 import { ADAPTERS } from '../../hw/adapter.js';
 import { netsOf } from '../../hw/circuit.js';
 import { netAt, Rig } from '../helpers/circuit.js';

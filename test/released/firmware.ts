@@ -1,7 +1,7 @@
 // The firmware of a built checkout, as a program on the board and an adapter on its pins meet it.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Service } from '../../firmware/service.js';
+import type { Service } from '../../firmware/modules/service-calls.js';
 import { ABRT } from '../../src/virtual/drive/task-file.js';
 import { VirtualBoard } from '../../src/virtual/model/board.js';
 import { compiled, fieldsOf } from './facts.js';
@@ -101,7 +101,7 @@ export function modules(root: string, names: string[]) {
 
 export async function pins(root: string) {
   const facts: string[] = [];
-  for (const { name, wiring } of (await compiled(root, 'firmware/boards.js')).BOARDS) {
+  for (const { name, wiring } of (await compiled(root, 'firmware/board/boards.js')).BOARDS) {
     for (const [role, pin] of Object.entries(wiring)) facts.push(`${name} ${role}: ${pin}`);
   }
   // The firmware's latch bits are held to the circuit in test/hw.

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
-import type { MeteredStatus } from '../../firmware/bench.js';
+import type { MeteredStatus } from '../../firmware/modules/bench-calls.js';
 import { readLog } from '../../src/energy/bench/log.js';
 import { loadProfile } from '../../src/formats/drive-profile.js';
 import { readTrace } from '../../src/formats/traces/read.js';

@@ -36,7 +36,7 @@ describe.skipIf(!RELEASE)('the stored lists are those of the release', () => {
     expect(`${lines.join('\n')}\n`).toMatchFileSnapshot(pathOf(file));
 
   it('module names, settings and demands', async () => {
-    const table: Setting[] = (await compiled(RELEASE, 'firmware/settings.js')).definitions();
+    const table: Setting[] = (await compiled(RELEASE, 'firmware/settings/table.js')).definitions();
     const rows = table.map(({ name, unit, range, words }) =>
       JSON.stringify({ name, unit, range, words }),
     );

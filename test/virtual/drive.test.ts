@@ -1,6 +1,6 @@
 // The virtual drive must be strict, or passing against it means nothing.
 import { describe, expect, it } from 'vitest';
-import { Register } from '../../firmware/registers.js';
+import { Register } from '../../firmware/kernel/registers.js';
 import { Adapter, type Lines } from '../../src/virtual/drive/adapter.js';
 import { VirtualDrive } from '../../src/virtual/drive/drive.js';
 import {

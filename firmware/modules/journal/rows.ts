@@ -1,6 +1,7 @@
 // The rows of four numbers in which the host sends steps and the board keeps its journal.
-import type { MeteredStatus } from '../../bench.js';
+
 import type { Cause, Mode } from '../../spindown.js';
+import type { MeteredStatus } from '../bench-calls.js';
 
 export const enum Field {
   /** A step's counts from the latest mark; the journal's is the uptime. */

@@ -1,6 +1,6 @@
 // Borrows a board for a measurement, and gives it back as it was.
-import type { MeteredStatus } from '../../../firmware/bench.js';
-import type { Value } from '../../../firmware/settings.js';
+import type { MeteredStatus } from '../../../firmware/modules/bench-calls.js';
+import type { Value } from '../../../firmware/settings/table.js';
 import type { Settings } from '../../../firmware/spindown.js';
 import { UserError } from '../../common/errors.js';
 import type { Link } from '../../link/link.js';

@@ -1,6 +1,6 @@
 // The board's journal, put together from the pieces that it hands over.
 
-import type { Gathered } from '../../../firmware/bench.js';
+import type { Gathered } from '../../../firmware/modules/bench-calls.js';
 import { Code, Field, Kind, modes } from '../../../firmware/modules/journal/rows.js';
 import type { Mode } from '../../../firmware/spindown.js';
 import { LARGEST_REQUEST_SECTORS } from '../../formats/traces/fit.js';

@@ -1,8 +1,8 @@
 // The host's side of firmware/modules/bench.ts: keeps the board fed with steps, and its journal empty.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Gathered } from '../../../firmware/bench.js';
+import type { Gathered } from '../../../firmware/modules/bench-calls.js';
 import { Field, Kind, totalsOf } from '../../../firmware/modules/journal/rows.js';
-import type { Value } from '../../../firmware/settings.js';
+import type { Value } from '../../../firmware/settings/table.js';
 import { UserError } from '../../common/errors.js';
 import { notice, printable } from '../../common/terminal.js';
 import { call } from '../../link/encode.js';

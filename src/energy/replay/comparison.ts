@@ -1,5 +1,5 @@
 // One trace under several policies, and the table that shows it.
-import { wearWarning } from '../../../firmware/life.js';
+import { wearWarning } from '../../../firmware/power/life.js';
 import { UserError } from '../../common/errors.js';
 import { Progress } from '../../common/progress.js';
 import { duration, quantity, table } from '../../common/terminal.js';

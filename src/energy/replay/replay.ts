@@ -1,5 +1,5 @@
 // Plays a trace to the firmware on a virtual board.
-import { definitionOf, definitions } from '../../../firmware/settings.js';
+import { definitionOf, definitions } from '../../../firmware/settings/table.js';
 import type { PolicyName, Settings } from '../../../firmware/spindown.js';
 import { LARGEST_REQUEST_SECTORS } from '../../formats/traces/fit.js';
 import type { Trace, TraceRequest } from '../../formats/traces/trace.js';

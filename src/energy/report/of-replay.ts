@@ -1,5 +1,5 @@
 // The sections of a report that come from replays.
-import { wearWarning } from '../../../firmware/life.js';
+import { wearWarning } from '../../../firmware/power/life.js';
 import type { Trace } from '../../formats/traces/trace.js';
 import type { DriveProfile } from '../../virtual/drive/profile.js';
 import type { Compared } from '../replay/comparison.js';

@@ -1,6 +1,6 @@
 // The drive's registers, worked from the host while the driver stands aside.
-import { Latch } from '../../../firmware/boards.js';
-import { Register, StatusBit } from '../../../firmware/registers.js';
+import { Latch } from '../../../firmware/board/boards.js';
+import { Register, StatusBit } from '../../../firmware/kernel/registers.js';
 import { wordsOf } from '../../formats/ata-blocks.js';
 import { SERVICE } from '../drive-data.js';
 import { literal } from '../encode.js';

@@ -1,6 +1,6 @@
 // Finds a missing drive or a bad data line, and never sends a command that could change the medium.
-import { flawOf, parseIdentity } from '../../../firmware/identify.js';
-import { Command, Register, StatusBit } from '../../../firmware/registers.js';
+import { flawOf, parseIdentity } from '../../../firmware/ata/identify.js';
+import { Command, Register, StatusBit } from '../../../firmware/kernel/registers.js';
 import { UserError } from '../../common/errors.js';
 import { identityChecksum } from '../../formats/ata-blocks.js';
 import { readIdentity } from '../drive-data.js';

@@ -1,6 +1,12 @@
 // Tests DD0 to DD7, which also carry the command codes. Until they are proved, any command could
 // reach the drive as another, so each step uses only what the steps before it have shown to be safe.
-import { Command, ControlBit, ErrorBit, Register, StatusBit } from '../../../firmware/registers.js';
+import {
+  Command,
+  ControlBit,
+  ErrorBit,
+  Register,
+  StatusBit,
+} from '../../../firmware/kernel/registers.js';
 import type { Bus } from './bus.js';
 import {
   echoFaults,

@@ -1,5 +1,5 @@
 // What to store on a board and what to erase, decided before anything is touched.
-import { BOARDS } from '../../../firmware/boards.js';
+import { BOARDS } from '../../../firmware/board/boards.js';
 import { UserError } from '../../common/errors.js';
 import { sum } from '../../common/statistics.js';
 import { printable } from '../../common/terminal.js';

@@ -1,6 +1,7 @@
-// Makes room for saving settings, which the firmware will not do by itself: see firmware/stored.d.ts.
-import { definitions, type Value } from '../../../firmware/settings.js';
-import type { SavedSettings } from '../../../firmware/stored.js';
+// Makes room for saving settings, which the firmware will not do by itself: see firmware/settings/stored.d.ts.
+
+import type { SavedSettings } from '../../../firmware/settings/stored.js';
+import { definitions, type Value } from '../../../firmware/settings/table.js';
 import { crc32 } from '../../common/crc32.js';
 import { UserError } from '../../common/errors.js';
 import { storedBytes } from '../../virtual/model/storage.js';

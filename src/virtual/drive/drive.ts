@@ -1,5 +1,5 @@
 // A strict ATA device behind its registers. It throws at whatever the standard leaves undefined.
-import { type Identity, parseIdentity } from '../../../firmware/identify.js';
+import { type Identity, parseIdentity } from '../../../firmware/ata/identify.js';
 import { type Configuration, execute, resetConfiguration, type Step } from './commands.js';
 import { identityBlock } from './identity-block.js';
 import { Medium } from './medium.js';

@@ -1,5 +1,5 @@
 // The current that the board and the latch draw by holding lines against the adapter's pull resistors.
-import { Latch } from '../../../firmware/boards.js';
+import { Latch } from '../../../firmware/board/boards.js';
 import type { Lines } from './adapter.js';
 
 const LOGIC_VOLTS = 3.3;

@@ -1,4 +1,4 @@
-import { Latch } from '../../../firmware/boards.js';
+import { Latch } from '../../../firmware/board/boards.js';
 import type { VirtualDrive } from './drive.js';
 import { Port, Violation } from './task-file.js';
 

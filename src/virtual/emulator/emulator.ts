@@ -1,5 +1,5 @@
 // The real Espruino interpreter on either emulated board, with the virtual drive on its pins.
-import type { Board } from '../../../firmware/boards.js';
+import type { Board } from '../../../firmware/board/boards.js';
 import { UserError } from '../../common/errors.js';
 import { type Image, readBootRom, readImage } from '../../formats/firmware-image.js';
 import { flashedFiles } from '../../toolchain/bundles.js';

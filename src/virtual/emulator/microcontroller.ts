@@ -1,5 +1,5 @@
 // What a board's microcontroller is to the `Emulator`, and what it is wired to.
-import type { Board } from '../../../firmware/boards.js';
+import type { Board } from '../../../firmware/board/boards.js';
 import type { I2cBus } from '../meter/i2c-bus.js';
 import type { Ports } from '../ports.js';
 import type { NorFlash } from './nor-flash.js';

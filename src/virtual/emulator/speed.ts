@@ -1,5 +1,5 @@
 // Speed through the public API on the real interpreter, in emulated time.
-import type { Board } from '../../../firmware/boards.js';
+import type { Board } from '../../../firmware/board/boards.js';
 import { median } from '../../common/statistics.js';
 import { type DriveProfile, REFERENCE } from '../drive/profile.js';
 import { bootFirmware, type Emulator, type Images } from './emulator.js';

@@ -1,5 +1,5 @@
 // Puts a virtual meter on the I²C bus of a modelled or an emulated board.
-import type { Wiring } from '../../../firmware/boards.js';
+import type { Wiring } from '../../../firmware/board/boards.js';
 import type { Emulator } from '../emulator/emulator.js';
 import { VirtualBoard } from '../model/board.js';
 import { I2cBus, type I2cDevice } from './i2c-bus.js';

@@ -1,6 +1,6 @@
 // The three ways in which a virtual board reaches the drive, as the Espruino globals that each needs.
-import type { Board } from '../../../firmware/boards.js';
-import { Register } from '../../../firmware/registers.js';
+import type { Board } from '../../../firmware/board/boards.js';
+import { Register } from '../../../firmware/kernel/registers.js';
 import { kernelSource } from '../../toolchain/bundles.js';
 import { ENTRY_POINTS } from '../../toolchain/entry-points.js';
 import { WORD_SECONDS } from '../drive/adapter.js';

@@ -1,6 +1,6 @@
 // A board without hardware: the shipped bundle, on as much of Espruino as it needs, in virtual time.
 import { type Context, createContext, isContext, runInContext } from 'node:vm';
-import type { Board } from '../../../firmware/boards.js';
+import type { Board } from '../../../firmware/board/boards.js';
 import type { Spindown } from '../../../firmware/spindown.js';
 import { crc32 } from '../../common/crc32.js';
 import { boardNamed, flashedFiles } from '../../toolchain/bundles.js';

@@ -1,6 +1,6 @@
 // The Espruino Pico's real-time clock, with its RC oscillator off its rate, and set to other times.
 import { describe, expect, it } from 'vitest';
-import type { MeteredStatus } from '../../../firmware/bench.js';
+import type { MeteredStatus } from '../../../firmware/modules/bench-calls.js';
 import { sum } from '../../../src/common/statistics.js';
 import { boardNamed, flashedFiles } from '../../../src/toolchain/bundles.js';
 import { Emulator } from '../../../src/virtual/emulator/emulator.js';

@@ -1,13 +1,14 @@
 // Brings a drive from any state to a configured one, and cuts its supply.
-import { command, drive, optional, Seconds, Sector } from './ata.js';
-import { Latch } from './boards.js';
+
+import { Latch } from '../board/boards.js';
+import { wiring } from '../board/wiring.js';
+import { latch, readRegister, writeRegister } from '../kernel/index.js';
+import { Op } from '../kernel/pio.js';
+import { Command, ControlBit, Feature, Register, StatusBit } from '../kernel/registers.js';
+import { DONE, poll, sleep } from '../pending.js';
+import { command, drive, optional, Seconds, Sector } from './command.js';
 import { failure, Remedy } from './failure.js';
 import { flawOf, type Identity, parseIdentity } from './identify.js';
-import { latch, readRegister, writeRegister } from './kernel/index.js';
-import { Op } from './kernel/pio.js';
-import { DONE, poll, sleep } from './pending.js';
-import { Command, ControlBit, Feature, Register, StatusBit } from './registers.js';
-import { wiring } from './wiring.js';
 
 const enum Apm {
   /** Levels below 0x80 let the drive stop itself, and low ones above make it unload its heads. */

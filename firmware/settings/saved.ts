@@ -1,8 +1,9 @@
 // Settings in flash, in the files that stored.d.ts describes. A save only fills erased bytes of a
 // file that is there already. Espruino makes a file by writing its header, and may compact first:
 // a power cut in either can cost all of Storage.
-import { definitions, type Value } from './settings.js';
+
 import type { SavedSettings } from './stored.js';
+import { definitions, type Value } from './table.js';
 
 const enum Log {
   Name = 'spindown.set.v2',

@@ -1,15 +1,16 @@
 // Takes dirty sectors to the disk: by age, at a start, before a stop. A sector counts as clean only
 // once a FLUSH CACHE has covered it.
-import { now } from './clock.js';
-import { abandoned, epoch, Patrol, sound } from './epoch.js';
-import { report } from './events.js';
-import { type Failure, Remedy } from './failure.js';
-import * as gate from './gate.js';
-import { DONE, longerRest, type Pending, repeat } from './pending.js';
-import * as power from './power-task.js';
-import * as table from './sector-table.js';
-import { settings } from './settings.js';
-import * as watchdog from './watchdog.js';
+
+import { type Failure, Remedy } from '../ata/failure.js';
+import { abandoned, epoch, Patrol, sound } from '../epoch.js';
+import { now } from '../espruino/clock.js';
+import * as gate from '../gate.js';
+import { DONE, longerRest, type Pending, repeat } from '../pending.js';
+import * as power from '../power/task.js';
+import * as watchdog from '../power/watchdog.js';
+import { report } from '../runtime/events.js';
+import { settings } from '../settings/table.js';
+import * as table from './size.js';
 
 export let timer = 0;
 let periodMs = 0;

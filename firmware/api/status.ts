@@ -1,12 +1,12 @@
-import { drive } from './ata.js';
-import { now } from './clock.js';
+import { drive } from '../ata/command.js';
+import * as table from '../cache/size.js';
+import { now } from '../espruino/clock.js';
+import { projectedLifeYears, wearWarning } from '../power/life.js';
+import * as power from '../power/task.js';
+import { emit, lastError } from '../runtime/events.js';
+import { settings } from '../settings/table.js';
+import type { Cause, Status } from '../spindown.js';
 import { bootWarnings } from './configuration.js';
-import { emit, lastError } from './events.js';
-import { projectedLifeYears, wearWarning } from './life.js';
-import * as power from './power-task.js';
-import * as table from './sector-table.js';
-import { settings } from './settings.js';
-import type { Cause, Status } from './spindown.js';
 
 export function status(): Status {
   const times = power.times;

@@ -1,5 +1,5 @@
 // When to stop the disk: logic over times, with no I/O. All are in seconds.
-import type { PolicyName } from './spindown.js';
+import type { PolicyName } from '../spindown.js';
 
 export interface Times {
   /** t_la: when the latest access ended. */

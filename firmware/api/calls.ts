@@ -1,13 +1,13 @@
 // The public calls that reach the disk: they check what they are given, and always give a promise.
-import * as cache from './cache.js';
-import { epoch, sound } from './epoch.js';
-import { emit } from './events.js';
-import { addressOf, allocate, Reserve, untraced } from './memory.js';
-import { defer, waiters } from './modules/defer.js';
-import { DONE, type Pending } from './pending.js';
-import * as power from './power-task.js';
-import type { RequestOptions } from './spindown.js';
-import * as watchdog from './watchdog.js';
+import * as cache from '../cache.js';
+import { epoch, sound } from '../epoch.js';
+import { addressOf, allocate, Reserve, untraced } from '../espruino/memory.js';
+import { defer, waiters } from '../modules/defer.js';
+import { DONE, type Pending } from '../pending.js';
+import * as power from '../power/task.js';
+import * as watchdog from '../power/watchdog.js';
+import { emit } from '../runtime/events.js';
+import type { RequestOptions } from '../spindown.js';
 
 const enum Limit {
   Waiting = 16,

@@ -1,13 +1,14 @@
 // Starts the firmware afresh, with its dirty sectors, when code of its own has been abandoned or a
 // timer lost: for want of memory, by Ctrl-C, or by a `clearInterval()` that names no timer. It runs
 // only while something else does, and is the one part that knows every layer.
-import { now } from './clock.js';
-import { abandoned, alive, epoch, nextEpoch, Patrol, silent, sound } from './epoch.js';
-import { emit, report } from './events.js';
-import * as gate from './gate.js';
-import * as power from './power-task.js';
-import * as requests from './requests.js';
-import * as writeBack from './write-back.js';
+
+import * as requests from '../api/calls.js';
+import * as writeBack from '../cache/write-back.js';
+import { abandoned, alive, epoch, nextEpoch, Patrol, silent, sound } from '../epoch.js';
+import { now } from '../espruino/clock.js';
+import * as gate from '../gate.js';
+import { emit, report } from '../runtime/events.js';
+import * as power from './task.js';
 
 const enum Spare {
   /** A timer that comes due with no memory is lost. This one outlasts a shortage of some minutes. */

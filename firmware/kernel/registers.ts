@@ -1,5 +1,5 @@
 // The ATA task file, as seen through the latch.
-import { Latch } from './boards.js';
+import { Latch } from '../board/boards.js';
 
 /** Each is the latch byte that selects the register. */
 export const enum Register {

@@ -1,10 +1,10 @@
 // Changing, listing and restoring the settings.
-import * as cache from './cache.js';
-import { emit } from './events.js';
-import { use } from './optional.js';
-import * as power from './power-task.js';
-import { loadSaved, save } from './saved-settings.js';
-import { needsRestart } from './sector-table.js';
+
+import { needsRestart } from '../cache/size.js';
+import * as cache from '../cache.js';
+import * as power from '../power/task.js';
+import { emit } from '../runtime/events.js';
+import { loadSaved, save } from '../settings/saved.js';
 import {
   allowed,
   definitionOf,
@@ -13,8 +13,9 @@ import {
   settings,
   type Value,
   validate,
-} from './settings.js';
-import type { Settings } from './spindown.js';
+} from '../settings/table.js';
+import type { Settings } from '../spindown.js';
+import { use } from './modules.js';
 
 const values = settings as unknown as { [name: string]: Value };
 

@@ -1,4 +1,4 @@
-import { installerOf } from './installers.js';
+import { installerOf } from '../modules/installers.js';
 
 const installed: { [name: string]: unknown } = {};
 

@@ -1,11 +1,12 @@
 // The ATA driver: one command at a time to one drive. It never decides to start or stop the disk.
+
+import { addressOf } from '../espruino/memory.js';
+import { issue, readRegister, resume } from '../kernel/index.js';
+import { Op, Outcome } from '../kernel/pio.js';
+import { Command, Register, StatusBit } from '../kernel/registers.js';
+import { Span } from '../kernel/table.js';
+import { DONE, type Pending, poll, repeat } from '../pending.js';
 import { explain, type Failure, failure, Remedy, reportedSector } from './failure.js';
-import { issue, readRegister, resume } from './kernel/index.js';
-import { Op, Outcome } from './kernel/pio.js';
-import { Span } from './kernel/table.js';
-import { addressOf } from './memory.js';
-import { DONE, type Pending, poll, repeat } from './pending.js';
-import { Command, Register, StatusBit } from './registers.js';
 
 export const enum Direction {
   Read = 0,

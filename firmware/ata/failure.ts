@@ -1,8 +1,8 @@
 // Turns a command's bad outcome into an error that a person, and the power task, can act on.
-import { readRegister } from './kernel/index.js';
-import { Op, Outcome } from './kernel/pio.js';
-import { Command, ErrorBit, Register, StatusBit } from './registers.js';
-import type { DiskError } from './spindown.js';
+import { readRegister } from '../kernel/index.js';
+import { Op, Outcome } from '../kernel/pio.js';
+import { Command, ErrorBit, Register, StatusBit } from '../kernel/registers.js';
+import type { DiskError } from '../spindown.js';
 
 /** The steps of recovery, in the order that they are tried. */
 export const enum Remedy {

@@ -1,5 +1,5 @@
 // The one table of settings. The console, the command line and the manual all follow it.
-import type { Settings } from './spindown.js';
+import type { Settings } from '../spindown.js';
 
 export type Value = number | string;
 

@@ -1,8 +1,8 @@
 // The dirty sectors, in the kernel's table (kernel/table.ts). A run is `first slot | count << 16`.
-import { now } from './clock.js';
-import { drop, locate, nextRun, overlay, put, putIfWhole } from './kernel/index.js';
-import { Entry, Header, Span } from './kernel/table.js';
-import { addressOf, allocate, canSpare } from './memory.js';
+import { now } from '../espruino/clock.js';
+import { addressOf, allocate, canSpare } from '../espruino/memory.js';
+import { drop, locate, nextRun, overlay, put, putIfWhole } from '../kernel/index.js';
+import { Entry, Header, Span } from '../kernel/table.js';
 
 /** Indexes of `words`. */
 const enum Word {

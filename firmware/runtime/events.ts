@@ -1,5 +1,5 @@
 // Listeners: the layers above, the optional modules and the user's program alike.
-import type { Mode, Settings, Status } from './spindown.js';
+import type { Mode, Settings, Status } from '../spindown.js';
 
 /** Each event, and what its listeners are given. */
 export interface Events {

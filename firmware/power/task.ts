@@ -1,20 +1,20 @@
 // The power task alone changes the drive's mode. Every command passes through it as a job, one at a
 // time, so nothing starts the disk unseen and no stop can race a request.
-import * as ata from './ata.js';
-import * as setup from './ata-setup.js';
-import { now } from './clock.js';
-import { abandoned, epoch, Patrol, sound } from './epoch.js';
-import { emit, report } from './events.js';
-import { type Failure, Remedy } from './failure.js';
-import { untraced } from './memory.js';
-import { DONE, longerRest, type Pending, sleep } from './pending.js';
+import * as ata from '../ata/command.js';
+import { type Failure, Remedy } from '../ata/failure.js';
+import * as setup from '../ata/setup.js';
+import { abandoned, epoch, Patrol, sound } from '../epoch.js';
+import { now } from '../espruino/clock.js';
+import { untraced } from '../espruino/memory.js';
+import { DONE, longerRest, type Pending, sleep } from '../pending.js';
+import { emit, report } from '../runtime/events.js';
+import { settings } from '../settings/table.js';
+import type { Cause, Mode, PolicyName } from '../spindown.js';
 import { beginAccess, type Policy, policyNamed, type Times } from './policies.js';
-import { settings } from './settings.js';
-import type { Cause, Mode, PolicyName } from './spindown.js';
 import * as watchdog from './watchdog.js';
 
 // For use within `Work` alone.
-export { Direction, drive, flush, transfer } from './ata.js';
+export { Direction, drive, flush, transfer } from '../ata/command.js';
 
 /** `new_power_mode`. */
 export const enum Request {

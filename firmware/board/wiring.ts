@@ -1,5 +1,5 @@
+import type { SavedWiring } from '../settings/stored.js';
 import type { Wiring } from './boards.js';
-import type { SavedWiring } from './stored.js';
 
 /** The generic bundle's pins. For a known board the build puts its wiring here instead. */
 export function wiring(): Wiring {

@@ -1,5 +1,5 @@
 // What the meter adds to a status, and the calls by which the host tool runs a bench.
-import type { Mode, Status } from './spindown.js';
+import type { Mode, Status } from '../spindown.js';
 
 /** `status().meter`, unless the setting `meter` is off. It counts from when that was last changed. */
 export interface MeterStatus {

@@ -1,6 +1,7 @@
 // A clock that `setTime()` cannot move. Espruino has only the one clock, and its IDE sets it.
-import { report } from './events.js';
-import { trimRtc } from './modules/rtc.js';
+
+import { trimRtc } from '../modules/rtc.js';
+import { report } from '../runtime/events.js';
 
 /** A builtin costs a search of every scope each time that it is named; this does not. */
 const boardTime = getTime;
