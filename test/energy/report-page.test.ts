@@ -3,10 +3,10 @@ import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type Browser, chromium, type Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { quantity } from '../../src/common/terminal.js';
 // The page's script is the compiled one, which lies beside these.
-import { writeReport } from '../dist/src/report/outputs.js';
-import { PowerCollector } from '../dist/src/report/power.js';
+import { writeReport } from '../../dist/src/energy/report/outputs.js';
+import { PowerCollector } from '../../dist/src/energy/report/power.js';
+import { quantity } from '../../src/common/terminal.js';
 import { DATA, scratchFolder, spindownJson } from '../helpers/cli.js';
 
 const executablePath = (process.env.PATH ?? '')
