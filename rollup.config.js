@@ -13,9 +13,7 @@ const firmware = (name, ...plugins) => ({
 });
 
 export default [
-  ...BOARDS.map((board) =>
-    firmware(board.name, forBoard(board), forEspruino(board.bundleLimitBytes)),
-  ),
+  ...BOARDS.map((board) => firmware(board.name, forBoard(board))),
   firmware('generic', forEspruino()),
   // For a virtual board that attaches above the pins, and brings its own primitives.
   {

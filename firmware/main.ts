@@ -2,21 +2,53 @@
 // The overlays come first: everything after may need them.
 export { $ } from './espruino/overlays.js';
 
-import { read, standby, sync, write } from './api/calls.js';
+import { ask, read, write } from './api/calls.js';
 import { get, help, restoreSettings, set } from './api/configuration.js';
-import { use } from './api/modules.js';
+import { offerModules, use } from './api/modules.js';
 import { status } from './api/status.js';
 import { claimPins } from './board/pins.js';
-import * as cache from './cache.js';
+import { startWriteBack } from './cache/write-back.js';
 import { startClock } from './espruino/clock.js';
-import * as power from './power/task.js';
+import { Kind } from './kernel/queue.js';
+import { installerOf } from './modules/installers.js';
+import { trimRtc } from './modules/rtc.js';
+import { changed } from './power/standby-check.js';
+import { recovering } from './power/task.js';
+import { review } from './power/watchdog.js';
 import { on, removeListener, report } from './runtime/events.js';
+import { setUpTask } from './runtime/scheduler.js';
 import type { Spindown } from './spindown.js';
 
+/** Looks for the drive, at boot and after a jump of the clock. */
+function probe(): void {
+  changed();
+  review();
+}
+
+function trimClock(): void {
+  try {
+    if (E.setRTCPrescaler) trimRtc();
+  } catch (missingModule) {
+    report(missingModule as Error);
+  }
+}
+
+function sync(): Promise<unknown> {
+  return ask(Kind.Sync);
+}
+
+function standby(): Promise<unknown> {
+  return ask(Kind.Standby);
+}
+
 claimPins();
-startClock(() => power.changed().catch(report));
+trimClock();
+startClock(probe);
+offerModules(installerOf);
+setUpTask(recovering);
 restoreSettings();
-cache.start();
+startWriteBack();
+probe();
 
 global.spindown = {
   read,

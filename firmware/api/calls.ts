@@ -1,198 +1,182 @@
-// The public calls that reach the disk: they check what they are given, and always give a promise.
-import * as cache from '../cache.js';
-import { epoch, sound } from '../epoch.js';
-import { addressOf, allocate, Reserve, untraced } from '../espruino/memory.js';
-import { defer, waiters } from '../modules/defer.js';
-import { DONE, type Pending } from '../pending.js';
-import * as power from '../power/task.js';
-import * as watchdog from '../power/watchdog.js';
-import { emit } from '../runtime/events.js';
+// The public calls that reach the disk. Each gives one promise: a settled one if the cache can serve
+// the call, and else that of a request in the power task's table.
+import { startTimer, timer } from '../cache/write-back.js';
+import { now } from '../espruino/clock.js';
+import { errorOf } from '../espruino/errors.js';
+import { addressOf, allocate, canSpare } from '../espruino/memory.js';
+import { retire, submit } from '../kernel/index.js';
+import { at, enter, kernel, setClock, submitRead, submitWrite } from '../kernel/link.js';
+import { Kind, Slot } from '../kernel/queue.js';
+import { Submit, Verdict } from '../kernel/submit.js';
+import { type Procedure, requests } from '../power/requests.js';
+import { watch } from '../power/watchdog.js';
+import { emit, listeners } from '../runtime/events.js';
+import { alarm, start, wake } from '../runtime/scheduler.js';
 import type { RequestOptions } from '../spindown.js';
+import { use } from './modules.js';
 
-const enum Limit {
-  Waiting = 16,
-  /** Enough for all of them to begin at once. */
-  AmpleVariables = 5000,
+type Data = Uint8Array | number;
+export interface Defer {
+  /** The hook for a request with options. If it is to be deferred, this gives what to note on it. */
+  deferral(options: RequestOptions): object | undefined;
 }
 
-const enum Kind {
-  Read = 0,
-  Write = 1,
-  Sync = 2,
-  Standby = 3,
+const enum Lba48 {
+  Sectors = 0x1000000000000,
 }
 
-/** What a request needs from its call until it begins. An array takes the fewest variables. */
-type Call = [Kind, number, Uint8Array | number, RequestOptions | undefined];
-interface Request {
-  resolve(result: unknown): void;
-  reject(error: Error): void;
-  call?: Call;
-}
-
-/** In the order of the calls. The last `parked` of them have not begun. */
-export const waiting: Request[] = [];
-let parked = 0;
-
-/** Whether a request needs no closer look. One that does may still be good. @inline */
-function plain(lba: number, count: number, buffer: Uint8Array): unknown {
-  return (
-    !waiting.length &&
-    lba === lba >>> 0 &&
-    count &&
-    count === (count & 255) &&
-    addressOf(buffer, true)
-  );
-}
-
-/** For a plain request that turns out to have to wait. @resident */
-function waitFor(pending: Promise<unknown>, result?: unknown): Promise<unknown> {
-  if (watchdog.unwatched()) watchdog.begin();
-  return new Promise((resolve, reject) => {
-    const request = { resolve: resolve, reject: reject };
-    waiting.push(request);
-    follow(request, pending, result);
-  });
-}
-
-/** The caller's promise is not one from `then`, which is fulfilled if its handler is abandoned. */
-function follow(request: Request, pending: Promise<unknown>, result?: unknown): void {
-  const born = epoch;
-  const settle = <T>(how: (value: T) => void, value: T): void => {
-    if (!sound(born)) return;
-    how(value);
-    waiting.splice(waiting.indexOf(request), 1);
-    while (parked && hasTurn()) begin(waiting[waiting.length - parked--]);
-    if (!power.timer) watchdog.end();
-  };
-  pending.then(
-    () => settle(request.resolve, result),
-    (error: Error) => settle(request.reject, error),
-  );
-}
-
-/** How many requests wait without having asked to. */
-export function urgent(): number {
-  return waiting.length - (waiters ? waiters.length : 0);
-}
+/** Looked up once. */
+const NewPromise = Promise;
+/** For every write that lands in the cache. */
+const DONE = Promise.resolve();
+// On a fulfilled promise, Espruino's own `catch` returns a rejected one.
+DONE.catch = () => DONE;
 
 /**
- * A request takes some 200 variables once it has begun, and a fifth of that before, so on a small
- * board they begin one at a time. One may follow `standby()`, which it cancels.
+ * The call that is being made: its slot or the kernel's `Verdict`, its data, and what it resolves to.
+ * Local variables and a closure would cost each request a millisecond.
  */
-function hasTurn(): boolean {
-  const begun = urgent() - parked;
-  const latest = begun === 1 && waiting[waiting.length - parked - 1].call;
-  return begun < 1 || (!!latest && latest[0] === Kind.Standby);
+let slot = 0;
+let payload: Data | undefined;
+let result: Data | undefined;
+
+/** Whether the kernel can check the call. If it turns it down, the call gets a closer look too. @inline */
+function unusual(lba: number, data: Data, options?: RequestOptions): unknown {
+  return options || listeners.call || !data || lba !== lba >>> 0;
 }
 
-/** For the watchdog. */
-export function rejectAll(error: Error): void {
-  parked = 0;
-  if (waiters) waiters.splice(0, waiters.length);
-  for (; waiting.length; waiting.shift()) waiting[0].reject(error);
+/** @resident */
+export function read(lba: number, target: Data, options?: RequestOptions): Promise<unknown> {
+  return unusual(lba, target, options) ||
+    (enter(),
+    (slot = submitRead(at, lba, (target as Uint8Array).byteLength, addressOf(target, 1)))) < 0
+    ? readUnusually(lba, target, options)
+    : reading(target);
 }
 
-/** Every request but the plainest. */
-function enqueue(call: unknown[]): Promise<unknown> {
-  watchdog.begin();
-  const free = !parked && hasTurn() ? Infinity : process.memory().free;
-  if (waiting.length >= Limit.Waiting)
-    return refuse(Limit.Waiting + ' requests are waiting already');
-  if (free < Reserve.ToWait + (waiting.length - urgent()) * Reserve.PerDeferred)
+/** While nothing waits, memory is sure to have room for a few sectors. */
+function readUnusually(lba: number, target: Data, options?: RequestOptions): Promise<unknown> {
+  return !alarm && target && target === ((target as number) & 3)
+    ? read(lba, new Uint8Array(target * 512), options)
+    : examined(Kind.Read, lba, target, options);
+}
+
+/** @resident */
+export function write(lba: number, data: Data, options?: RequestOptions): Promise<unknown> {
+  return unusual(lba, data, options) ||
+    (enter(),
+    setClock(at, now() * 1000),
+    (slot = submitWrite(at, lba, (data as Uint8Array).byteLength, addressOf(data, 1)))) < 0
+    ? examined(Kind.Write, lba, data, options)
+    : writing(data);
+}
+
+/** @inline */
+function reading(target: Data): Promise<unknown> {
+  return slot ? ((payload = result = target), queued()) : Promise.resolve(target);
+}
+
+/** @inline */
+function writing(data: Data): Promise<unknown> {
+  return slot ? ((payload = data), (result = undefined), queued()) : (timer || startTimer(), DONE);
+}
+
+/** @resident */
+function queued(): Promise<unknown> {
+  return alarm ? queuedBehind() : (start(), watch(), new NewPromise(record));
+}
+
+/** @resident */
+function record(onDone: (result: unknown) => void, onError: (error: Error) => void): unknown {
+  requests[slot] = { payload: payload, result: result, onDone: onDone, onError: onError };
+  return (payload = result = undefined);
+}
+
+/** Waiting requests must leave the task the memory to serve them with. */
+function queuedBehind(more?: object): Promise<unknown> {
+  wake();
+  watch();
+  if (slot > 1 && !canSpare(0)) {
+    kernel(retire, slot);
+    payload = result = undefined;
     return refuse('no room for another request');
-  return new Promise((resolve, reject) => {
-    const request = { resolve: resolve, reject: reject, call: call as Call };
-    waiting.push(request);
-    if (!parked && free > Limit.AmpleVariables) begin(request);
-    else parked++;
-  });
+  }
+  const promise = new Promise(record);
+  if (requests[slot]) Object.assign(requests[slot], { arrivedAt: now() }, more);
+  return promise;
 }
 
 function refuse(reason: string): Promise<never> {
-  return Promise.reject(untraced(new Error(reason)));
+  return Promise.reject(errorOf(reason));
 }
 
-function begin(request: Request): void {
-  const call = request.call as Call;
-  try {
-    if (call[0] === Kind.Standby) {
-      const stopped = cache.standby();
-      follow(request, stopped, stopped);
-    } else if (call[0] === Kind.Sync) {
-      emit('sync');
-      follow(request, cache.sync());
-    } else transfer(request, call[0] === Kind.Write, call[1], call[2], call[3]);
-  } catch (error) {
-    follow(request, Promise.reject(error as Error));
-  }
+function refuseCrowd(): Promise<never> {
+  return refuse(Slot.Callers + ' requests are waiting already');
 }
 
-function transfer(
-  request: Request,
-  writing: boolean,
+function examined(
+  kind: Kind,
   lba: number,
-  given: Uint8Array | number,
-  options?: RequestOptions,
-): void {
-  if (!(lba >= 0 && lba === lba - (lba % 1)))
-    throw new Error('a sector is a whole number from 0, not ' + lba);
-  const counted = typeof given === 'number';
-  const count = counted ? (writing ? 0 : given) : given && given.byteLength / 512;
-  if (!(count >= 1 && count <= 256) || count % 1) {
-    throw new Error('a request takes a Uint8Array of 1 to 256 whole sectors of 512 bytes');
-  }
-  // Espruino scatters an array that it made from a string, or when memory was in pieces.
-  const scattered =
-    !counted &&
-    !addressOf(given, true) &&
-    new Uint8Array(given.buffer, given.byteOffset, count * 512);
-  const buffer = counted || scattered ? allocate(count * 512) : given;
-  if (scattered && writing) buffer.set(scattered);
-
-  const run = (): Pending => (writing ? cache.route.write : cache.route.read)(lba, count, buffer);
-  const pending = (options ? defer({ writing, lba, count, run }, options) : run()) || DONE;
-  if (writing || !scattered) follow(request, pending, writing ? undefined : buffer);
-  else
-    follow(
-      request,
-      pending.then(() => scattered.set(buffer)),
-      given,
-    );
-}
-
-/** @resident */
-export function read(lba: number, target: Uint8Array, options?: RequestOptions): Promise<unknown> {
-  const count = target && target.byteLength / 512;
-  if (options || !plain(lba, count, target)) return enqueue([Kind.Read, lba, target, options]);
-  const pending = cache.route.read(lba, count, target);
-  return pending ? waitFor(pending, target) : Promise.resolve(target);
-}
-
-/** @resident */
-export function write(lba: number, data: Uint8Array, options?: RequestOptions): Promise<unknown> {
-  const bytes = data && data.byteLength;
-  return !(options || parked) && lba === lba >>> 0 && cache.absorb(lba, bytes, data)
-    ? DONE
-    : writeTheLongWay(lba, bytes / 512, data, options);
-}
-
-/** @resident */
-function writeTheLongWay(
-  lba: number,
-  count: number,
-  data: Uint8Array,
+  given: Data,
   options?: RequestOptions,
 ): Promise<unknown> {
-  if (options || !plain(lba, count, data)) return enqueue([Kind.Write, lba, data, options]);
-  const pending = cache.route.write(lba, count, data);
-  return pending ? waitFor(pending) : DONE;
+  emit('call', [kind, lba, given, options]);
+  if (!(lba >= 0 && lba < Lba48.Sectors && lba === lba - (lba % 1)))
+    return refuse('a sector is a whole number from 0, not ' + lba);
+  const count = typeof given === 'number' ? +!kind * given : given && given.byteLength / 512;
+  if (!(count >= 1 && count <= 256) || count % 1)
+    return refuse('a request takes a Uint8Array of 1 to 256 whole sectors of 512 bytes');
+  try {
+    const scattered = given !== count && !addressOf(given, 1);
+    return (scattered ? gathered : submitted)(kind, lba, count, given, options);
+  } catch (error) {
+    return Promise.reject(error as Error);
+  }
 }
 
-export function sync(): Promise<unknown> {
-  return enqueue([Kind.Sync]);
+/** If memory is tight, a read that is given a count gets its buffer only once that is needed. */
+function submitted(
+  kind: Kind,
+  lba: number,
+  count: number,
+  data: Data,
+  options?: RequestOptions,
+): Promise<unknown> {
+  const deferral = options && (use('defer') as Defer).deferral(options);
+  const extent = (count << Submit.SectorsShift) | ((lba / 0x100000000) << Submit.UpperShift);
+  const tight = data === count && !canSpare(Slot.Callers * count * 512);
+  const how = kind | extent | (tight ? Submit.Unbuffered : 0) | (deferral ? Kind.Deferred : 0);
+  enter();
+  setClock(at, now() * 1000);
+  slot = kernel(submit, how, lba, addressOf(data, 1));
+  if (slot === Verdict.NoBuffer) return submitted(kind, lba, count, allocate(count * 512), options);
+  if (slot < 0) return refuseCrowd();
+  if (!slot || !deferral) return (kind ? writing : reading)(data);
+  payload = data;
+  result = kind ? undefined : data;
+  return queuedBehind(deferral);
 }
 
-export function standby(): Promise<unknown> {
-  return enqueue([Kind.Standby]);
+/** Espruino scatters an array that it made from a string, or when memory was in pieces. */
+function gathered(
+  kind: Kind,
+  lba: number,
+  count: number,
+  given: Data,
+  options?: RequestOptions,
+): Promise<unknown> {
+  const view = given as Uint8Array;
+  const bytes = new Uint8Array(view.buffer, view.byteOffset, count * 512);
+  const buffer = allocate(count * 512);
+  if (kind) buffer.set(bytes);
+  const promise = submitted(kind, lba, count, buffer, options);
+  return kind ? promise : promise.then(() => (bytes.set(buffer), given));
+}
+
+/** A request that has no sectors. */
+export function ask(kind: Kind, procedure?: Procedure): Promise<unknown> {
+  emit('call', [kind, 0, 0, undefined]);
+  slot = kernel(submit, kind, 0, 0);
+  payload = result = undefined;
+  return slot < 0 ? refuseCrowd() : procedure ? queuedBehind(procedure) : queued();
 }

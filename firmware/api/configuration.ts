@@ -1,9 +1,10 @@
 // Changing, listing and restoring the settings.
 
-import { needsRestart } from '../cache/size.js';
-import * as cache from '../cache.js';
-import * as power from '../power/task.js';
+import { fitsAfterRestart, resize } from '../cache/size.js';
+import { errorOf } from '../espruino/errors.js';
+import { configurePolicy } from '../power/standby-check.js';
 import { emit } from '../runtime/events.js';
+import { wake } from '../runtime/scheduler.js';
 import { loadSaved, save } from '../settings/saved.js';
 import {
   allowed,
@@ -22,13 +23,14 @@ const values = settings as unknown as { [name: string]: Value };
 /** What went wrong while the settings were restored. */
 export const bootWarnings: string[] = [];
 
-function apply(name: keyof Settings, value: Value): void {
+function apply(name: keyof Settings, value: Value, atBoot?: boolean): void {
   const needed = moduleFor(name, value);
   if (needed) use(needed);
-  values[name] = value;
-  cache.configure(name);
-  power.configure();
+  if (name === 'cache_sectors') resize(value as number, atBoot);
+  else values[name] = value;
+  configurePolicy();
   emit('setting', name);
+  wake();
 }
 
 export function get(name?: string): unknown {
@@ -38,14 +40,17 @@ export function get(name?: string): unknown {
 
 export function set(name: keyof Settings, value: Value, temporary?: boolean): void {
   validate(definitionOf(name, definitions()), value);
-  if (name === 'cache_sectors' && needsRestart(value as number)) {
-    if (!temporary) save(name, value);
-    const outcome = temporary ? '' : ', for which it is saved';
-    throw new Error('no room for a cache of ' + value + ' sectors until a restart' + outcome);
-  }
   const old = values[name];
   try {
     apply(name, value);
+  } catch (error) {
+    if (name !== 'cache_sectors' || !fitsAfterRestart(value as number)) throw error;
+    if (!temporary) save(name, value);
+    throw errorOf(
+      (error as Error).message + ' until a restart' + (temporary ? '' : ', for which it is saved'),
+    );
+  }
+  try {
     if (!temporary) save(name, value);
   } catch (error) {
     apply(name, old);
@@ -74,7 +79,7 @@ export function restoreSettings(): void {
   const tries = (name: keyof Settings, value: Value): boolean => {
     try {
       validate(definitionOf(name, table), value);
-      apply(name, value);
+      apply(name, value, true);
       return true;
     } catch (error) {
       warn('cannot set ' + name + ' to ' + value + ': ' + (error as Error).message);
@@ -87,6 +92,6 @@ export function restoreSettings(): void {
   table.forEach((row) => {
     const value = saved[row.name];
     if (value === undefined || row.name === 'cache_sectors') return;
-    if (!tries(row.name, value)) apply(row.name, row.initial);
+    if (!tries(row.name, value)) apply(row.name, row.initial, true);
   });
 }

@@ -1,11 +1,18 @@
-import { installerOf } from '../modules/installers.js';
+// `use()`: the optional modules, which lie above this layer and so are handed to it.
+import { errorOf } from '../espruino/errors.js';
 
+export type Catalogue = (name: string) => (() => unknown) | undefined;
+
+let installerOf: Catalogue;
 const installed: { [name: string]: unknown } = {};
+
+export function offerModules(catalogue: Catalogue): void {
+  installerOf = catalogue;
+}
 
 /** Installs the optional module of that name, unless that has been done, and returns its calls. */
 export function use(name: string): unknown {
   const install = installerOf(name);
-  if (!install) throw new Error('no module is called ' + JSON.stringify(name));
-  installed[name] = installed[name] || install() || true;
-  return installed[name];
+  if (!install) throw errorOf('no module is called ' + JSON.stringify(name));
+  return (installed[name] = installed[name] || install() || true);
 }

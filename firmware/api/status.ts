@@ -1,8 +1,14 @@
-import { drive } from '../ata/command.js';
-import * as table from '../cache/size.js';
+// `status()`: the state of every layer, under the names that users know.
+import { drive } from '../ata/drive.js';
+import { dirtySectors } from '../cache/size.js';
 import { now } from '../espruino/clock.js';
+import { Line } from '../kernel/cache.js';
+import { countLines } from '../kernel/index.js';
+import { kernel } from '../kernel/link.js';
 import { projectedLifeYears, wearWarning } from '../power/life.js';
-import * as power from '../power/task.js';
+import * as power from '../power/mode.js';
+import { retries } from '../power/recovery.js';
+import { newPowerMode } from '../power/task.js';
 import { emit, lastError } from '../runtime/events.js';
 import { settings } from '../settings/table.js';
 import type { Cause, Status } from '../spindown.js';
@@ -19,7 +25,6 @@ export function status(): Status {
   });
   const life = uptime < 3600 ? null : projectedLifeYears(spinUps, uptime, settings.rated_cycles);
   const warning = wearWarning(life);
-  const asked = power.request !== power.Request.NoChange || power.known;
 
   const all: Status = {
     uptime: uptime,
@@ -29,17 +34,17 @@ export function status(): Status {
     first_access: isNaN(times.firstAccess) ? null : times.firstAccess,
     busy_period: isNaN(times.busyPeriod) ? null : times.busyPeriod,
     power_mode: power.mode === 'running' ? 1 : 0,
-    new_power_mode: asked ? power.request : power.Request.Changed,
+    new_power_mode: newPowerMode(),
     mode: power.mode,
     seconds: seconds,
     spin_ups: Object.assign({}, power.spinUps),
     projected_life_years: life,
-    dirty_sectors: table.dirty(),
-    failed_sectors: table.countFailed(),
+    dirty_sectors: dirtySectors(),
+    failed_sectors: kernel(countLines, Line.Failed, 0),
     drive: drive.name,
     sectors: drive.sectors,
     pio_mode: drive.pioMode,
-    retries: power.retries,
+    retries: retries,
     last_error: lastError,
     warnings: bootWarnings.concat(warning ? [warning] : []),
   };

@@ -1,26 +1,41 @@
-// Brings a drive from any state to a configured one, and cuts its supply.
-
+// The states that bring a drive from any condition to a configured one, and cutting its supply.
 import { Latch } from '../board/boards.js';
 import { wiring } from '../board/wiring.js';
-import { latch, readRegister, writeRegister } from '../kernel/index.js';
-import { Op } from '../kernel/pio.js';
+import { now } from '../espruino/clock.js';
+import { Lba } from '../kernel/cache.js';
+import { latch, readRegister, setProtocol, setSize, writeRegister } from '../kernel/index.js';
+import { kernel } from '../kernel/link.js';
+import { Flag, Op } from '../kernel/pio.js';
 import { Command, ControlBit, Feature, Register, StatusBit } from '../kernel/registers.js';
-import { DONE, poll, sleep } from '../pending.js';
-import { command, drive, optional, Seconds, Sector } from './command.js';
+import { type Next, type State, sleep } from '../runtime/scheduler.js';
+import { command, fail, reply, supported } from './command.js';
+import { drive } from './drive.js';
 import { failure, Remedy } from './failure.js';
-import { flawOf, type Identity, parseIdentity } from './identify.js';
+import { type Features, featuresOf, flawOf, type Names, namesOf } from './identify.js';
 
-const enum Apm {
+const enum Limit {
+  /** The standard gives a drive 31 s to become ready. */
+  ResetSeconds = 35,
   /** Levels below 0x80 let the drive stop itself, and low ones above make it unload its heads. */
-  Level = 0xfe,
+  ApmLevel = 0xfe,
+  /** Larger blocks gain nothing, and would hold up the event loop. */
+  BlockSectors = 16,
 }
 
-/** Made at boot: by the time of a recovery, memory may have no piece left that is large enough. */
-const reply = new Uint8Array(512);
+interface Setup {
+  hard: boolean;
+  next: State;
+  deadline: number;
+  identity: Features & Names;
+  spunUp?: boolean;
+}
+
+/** Only while one is under way. */
+let setup: Setup;
 
 /** Leaves the latch's outputs and the data lines at the levels of their pull resistors. */
 export function releaseBus(isolate: number): void {
-  latch(Register.None | Latch.DA0 | Latch.DA1 | Latch.DA2 | isolate);
+  kernel(latch, Register.None | Latch.DA0 | Latch.DA1 | Latch.DA2 | isolate);
   // All but DD7 are pulled up. The first pin takes the highest bit.
   digitalWrite(wiring().data, 0xfeff);
 }
@@ -32,114 +47,155 @@ export function switchOff(): void {
   digitalWrite(wiring().supplyOff, 1);
 }
 
-/** Powers up if need be, resets (by the RESET- line if `hard`), identifies and configures. */
-export function open(hard: boolean): Promise<void> {
-  drive.configured = drive.timerSet = false;
-  return reset(hard)
-    .then(identify)
-    .then((identity) =>
-      identity.needsSpinUp ? feature(Feature.SpinUp, 0).then(identify) : identity,
-    )
-    .then(configure);
-}
-
-function reset(hard: boolean): Promise<void> {
-  const wasOff = !drive.powered;
-  let status = 0;
-  const settled = (): boolean => {
-    status = readRegister(Register.Status);
-    if (status & StatusBit.BSY) return status === 0xff;
-    // A drive that was off the cable for the reset may still be in a transfer.
-    if (status & StatusBit.DRQ && status !== 0x7f) return false;
-    // Only a drive keeps what is written to it. This also wipes the signature of our own reset.
-    writeRegister(Register.Count, 0x55);
-    writeRegister(Register.LbaLow, 0xaa);
-    if (readRegister(Register.Count) !== 0x55 || readRegister(Register.LbaLow) !== 0xaa)
-      status = 0xff;
-    return (status & StatusBit.DRDY) !== 0;
-  };
-  if (wasOff) digitalWrite(wiring().supplyOff, 0);
-  // The first latch after boot may be what lets the drive out of reset.
-  else latch(Register.None);
+export function switchOn(): void {
+  digitalWrite(wiring().supplyOff, 0);
   drive.powered = true;
-  return sleep(wasOff ? 100 : 2)
-    .then(() => {
-      if (hard || wasOff) latch(Register.None - Latch.RESET);
-      else writeRegister(Register.Control, ControlBit.SRST | ControlBit.NIEN);
-      return sleep(1);
-    })
-    .then(() => {
-      writeRegister(Register.Control, ControlBit.NIEN);
-      // The standard asks for 2 ms; Linux has learnt to wait 150.
-      return sleep(150);
-    })
-    .then(() => poll(settled, Seconds.Command))
-    .then((ready) => {
-      if (ready && status !== 0xff) return;
-      const reason = ready ? 'no drive answers' : 'the drive does not become ready';
-      throw failure('reset', undefined, reason, Remedy.PowerCycle);
-    });
 }
 
-function identify(): Promise<Identity> {
-  return command(Command.IdentifyDevice, 0, reply).then(() => {
-    // This is where a bad data line shows before it can spoil a write: in the sum, or in the mark
-    // that announces the sum, of which two swapped lines change up to two bits.
-    const flipped = reply[510] ^ 0xa5;
-    const butOne = flipped & (flipped - 1);
-    if (flipped ? !(butOne & (butOne - 1)) : E.sum(reply) & 0xff)
-      refuse('bad checksum: check the wiring');
-    return parseIdentity(new Uint16Array(reply.buffer));
-  });
+/** Powers up if need be, resets (by the RESET- line if `hard`), identifies and configures. */
+export function configure(hard: boolean, next: State): Next {
+  const wasOff = !drive.powered;
+  setup = { hard: hard || wasOff, next: next, deadline: now() + Limit.ResetSeconds } as Setup;
+  drive.configured = drive.timerSet = false;
+  if (wasOff) switchOn();
+  // The first latch after boot may be what lets the drive out of reset.
+  else kernel(latch, Register.None);
+  return sleep(wasOff ? 100 : 2, assertingReset);
 }
 
-function refuse(reason: string): never {
-  throw failure('IDENTIFY DEVICE', undefined, reason, Remedy.Reset);
+function assertingReset(): Next {
+  if (setup.hard) kernel(latch, Register.None - Latch.RESET);
+  else kernel(writeRegister, Register.Control, ControlBit.SRST | ControlBit.NIEN);
+  return sleep(1, releasingReset);
 }
 
-function feature(code: Feature, count: number): Promise<boolean> {
-  return optional(Command.SetFeatures | (code << Op.FeaturesShift) | (count << Op.CountShift));
+function releasingReset(): Next {
+  kernel(writeRegister, Register.Control, ControlBit.NIEN);
+  // The standard asks for 2 ms; Linux has learnt to wait 150.
+  return sleep(150, awaitingReady);
 }
 
-function configure(identity: Identity): Promise<void> {
-  // Not sooner: a drive that waits to be spun up may leave most of its block empty.
-  const flaw = flawOf(new Uint16Array(reply.buffer), identity);
-  if (flaw) refuse('the answer ' + flaw);
-  if (identity.locked) refuse('the drive is locked by a password');
-  const name = identity.model + ' ' + identity.serial;
-  const ours = !drive.sectors || (name === drive.name && identity.sectors === drive.sectors);
-  drive.stranger = ours ? '' : name;
-  drive.plainEnd = identity.lba && !drive.stranger ? Sector.Lba28End : 0;
-  drive.heads = identity.lba ? 0 : identity.heads;
-  drive.track = identity.sectorsPerTrack;
-  drive.claimsFlush = identity.flush;
-  drive.managed = identity.powerManagement;
-  const large = identity.flushExt && identity.sectors > Sector.Lba28End;
-  drive.flushOp = (large ? Command.FlushCacheExt | Op.Ext : Command.FlushCache) | Op.Lba;
+function awaitingReady(): Next {
+  const status = kernel(readRegister, Register.Status);
+  let present = status !== 0xff;
+  // A drive that was off the cable for the reset may still be in a transfer.
+  if (!(status & (StatusBit.BSY | StatusBit.DRQ)) || status === 0x7f) {
+    // Only a drive keeps what is written to it. This also wipes the signature of our own reset.
+    kernel(writeRegister, Register.Count, 0x55);
+    kernel(writeRegister, Register.LbaLow, 0xaa);
+    present =
+      kernel(readRegister, Register.Count) === 0x55 &&
+      kernel(readRegister, Register.LbaLow) === 0xaa;
+    if (present && status & StatusBit.DRDY) return identifying;
+  }
+  if (present && now() < setup.deadline) return sleep(20, awaitingReady);
+  const reason = present ? 'the drive does not become ready' : 'no drive answers';
+  return fail(failure('reset', reason, Remedy.PowerCycle));
+}
 
-  let block = 128;
+export function identify(next: State): Next {
+  return command(Command.IdentifyDevice | (1 << Op.CountShift), Flag.Read, next);
+}
+
+function identifying(): Next {
+  return identify(identified);
+}
+
+function refuse(reason: string): Next {
+  return fail(failure('IDENTIFY DEVICE', reason, Remedy.Reset));
+}
+
+function words(): Uint16Array {
+  return new Uint16Array(reply.buffer);
+}
+
+function identified(): Next {
+  // This is where a bad data line shows before it can spoil a write: in the sum, or in the mark
+  // that announces the sum, of which two swapped lines change up to two bits.
+  const flipped = reply[510] ^ 0xa5;
+  const butOne = flipped & (flipped - 1);
+  const bad = flipped ? !(butOne & (butOne - 1)) : E.sum(reply) & 0xff;
+  return bad ? refuse('bad checksum: check the wiring') : readingFeatures;
+}
+
+function readingFeatures(): Next {
+  setup.identity = featuresOf(words()) as Setup['identity'];
+  // Until it has been spun up, such a drive may leave most of its block empty.
+  if (!setup.identity.needsSpinUp || setup.spunUp) return readingNames;
+  setup.spunUp = true;
+  return setFeature(Feature.SpinUp, 0, identifying);
+}
+
+function readingNames(): Next {
+  Object.assign(setup.identity, namesOf(words()));
+  return settingGeometry;
+}
+
+function setFeature(code: Feature, count: number, next: State): Next {
+  const op = Command.SetFeatures | (code << Op.FeaturesShift) | (count << Op.CountShift);
+  return command(op, Flag.Optional, next);
+}
+
+function settingGeometry(): Next {
+  const identity = setup.identity;
+  const flaw = flawOf(words(), identity);
+  if (flaw) return refuse('the answer ' + flaw);
+  if (identity.locked) return refuse('the drive is locked by a password');
+  if (identity.lba) return settingMode;
+  const op = Command.InitializeDeviceParameters | (identity.sectorsPerTrack << Op.CountShift);
+  return command(op, 0, settingMode, (identity.heads - 1) << 24);
+}
+
+function settingMode(): Next {
+  return setFeature(Feature.TransferMode, 8 + setup.identity.pioMode, settingApm);
+}
+
+function settingApm(): Next {
+  const identity = setup.identity;
+  drive.pioMode = supported ? identity.pioMode : 0;
+  return identity.apm ? setFeature(Feature.EnableApm, Limit.ApmLevel, settingCache) : settingCache;
+}
+
+/** A cache that we may be unable to flush is better off. */
+function settingCache(): Next {
+  const flush = setup.identity.flush;
+  return setFeature(flush ? Feature.EnableWriteCache : Feature.DisableWriteCache, 0, settingBlock);
+}
+
+function settingBlock(): Next {
+  const identity = setup.identity;
+  let block = Limit.BlockSectors;
   while (block > identity.multiple) block >>= 1;
-  const geometry = Command.InitializeDeviceParameters | (drive.track << Op.CountShift);
-  // A cache that we may be unable to flush is better off.
-  const caching = identity.flush ? Feature.EnableWriteCache : Feature.DisableWriteCache;
-  return (drive.heads ? command(geometry, (drive.heads - 1) << 24) : DONE)
-    .then(() => feature(Feature.TransferMode, 8 + identity.pioMode))
-    .then((accepted) => {
-      drive.pioMode = accepted ? identity.pioMode : 0;
-      return identity.apm && feature(Feature.EnableApm, Apm.Level);
-    })
-    .then(() => feature(caching, 0))
-    .then(() => block > 1 && optional(Command.SetMultipleMode | (block << Op.CountShift)))
-    .then((multiple) => {
-      const flags = (identity.lba ? Op.Lba : 0) | (drive.pioMode << Op.ModeShift);
-      drive.block = multiple ? block : 1;
-      drive.ops = [
-        (multiple ? Command.ReadMultiple : Command.ReadSectors) | Op.Read | flags,
-        (multiple ? Command.WriteMultiple : Command.WriteSectors) | Op.Write | flags,
-      ];
-      drive.configured = true;
-      if (!ours) return;
-      drive.name = name;
-      drive.sectors = identity.sectors;
-    });
+  identity.multiple = block || 1;
+  if (block < 2) return configured;
+  return command(Command.SetMultipleMode | (block << Op.CountShift), Flag.Optional, configured);
+}
+
+function configured(): Next {
+  const identity = setup.identity;
+  const name = identity.model + ' ' + identity.serial;
+  const sectors = identity.sectors;
+  if (!drive.sectors) {
+    kernel(setSize, sectors % Lba.HighUnit, sectors / Lba.HighUnit);
+    drive.name = name;
+    drive.sectors = sectors;
+  }
+  drive.foreign = name === drive.name && sectors === drive.sectors ? '' : name;
+  drive.addressing = identity.lba ? Flag.Lba : 0;
+  drive.managed = identity.powerManagement;
+  const block = supported ? identity.multiple : 1;
+  kernel(
+    setProtocol,
+    drive.addressing | (drive.pioMode << Flag.ModeShift) | ((block - 1) << Flag.BlockShift),
+    Flag.Flush |
+      Flag.Urgent |
+      Flag.Lba |
+      (identity.flush ? 0 : Flag.Optional) |
+      (identity.flushExt && sectors >= Lba.HighUnit ? Flag.Ext : 0),
+    (identity.heads & 0xff) | (identity.sectorsPerTrack << 8),
+  );
+  drive.configured = true;
+  const next = setup.next;
+  setup = undefined as never;
+  return next;
 }

@@ -1,3 +1,4 @@
+import { errorOf } from '../espruino/errors.js';
 import type { SavedWiring } from '../settings/stored.js';
 import type { Wiring } from './boards.js';
 
@@ -5,5 +6,5 @@ import type { Wiring } from './boards.js';
 export function wiring(): Wiring {
   const saved = require('Storage').readJSON('spindown.pins', true) as SavedWiring | undefined;
   if (saved && saved.version === 1 && saved.data && saved.data.length === 16) return saved;
-  throw new Error('spindown: the Storage file spindown.pins must give version 1 and 16 data pins');
+  throw errorOf('spindown: the Storage file spindown.pins must give version 1 and 16 data pins');
 }

@@ -1,8 +1,5 @@
 // A clock that `setTime()` cannot move. Espruino has only the one clock, and its IDE sets it.
 
-import { trimRtc } from '../modules/rtc.js';
-import { report } from '../runtime/events.js';
-
 /** A builtin costs a search of every scope each time that it is named; this does not. */
 const boardTime = getTime;
 let origin = boardTime();
@@ -13,15 +10,10 @@ export function now(): number {
 }
 
 /**
- * Call it before any time is taken. It corrects the clock's rate, and wraps the global `setTime` so
+ * Call it before any time is taken. It wraps the global `setTime` so
  * that `now()` and all timers run on through a jump in either direction.
  */
 export function startClock(jumped: () => void): void {
-  try {
-    if (E.setRTCPrescaler) trimRtc();
-  } catch (missingModule) {
-    report(missingModule as Error);
-  }
   origin = boardTime();
   const original = setTime;
   global.setTime = (seconds) => {

@@ -8,9 +8,13 @@ interface Boolean {}
 interface IArguments {}
 interface NewableFunction {}
 interface Object {}
-interface RegExp {}
+interface RegExp {
+  test(text: string): boolean;
+}
 interface Function {}
-interface CallableFunction {}
+interface CallableFunction {
+  apply<T>(this: (...values: number[]) => T, self: null, values: number[]): T;
+}
 interface Number {
   toFixed(digits: number): string;
   toString(radix?: number): string;
@@ -22,6 +26,7 @@ interface String {
   lastIndexOf(part: string, from?: number): number;
   repeat(count: number): string;
   slice(start: number, end?: number): string;
+  substring(start: number, end: number): string;
   substr(start: number, length: number): string;
   trim(): string;
 }
@@ -64,10 +69,10 @@ declare const Promise: {
 
 interface Error {
   message: string;
-  /** Espruino adds to it in each function that the error leaves. */
-  stack?: string;
+  /** Espruino prints this before the message. */
+  type?: string;
 }
-declare const Error: new (message: string) => Error;
+declare const Error: { new (message: string): Error; prototype: Error };
 
 interface ArrayBuffer {
   readonly byteLength: number;
@@ -79,6 +84,7 @@ interface ArrayBufferView {
   readonly byteOffset: number;
   readonly length: number;
   fill(value: number): this;
+  map(change: (value: number) => number): this;
   set(values: ArrayBufferView | number[], offset?: number): void;
   subarray(start: number, end: number): this;
 }
@@ -114,7 +120,8 @@ declare const Math: {
 };
 declare const String: { fromCharCode(...codes: number[]): string };
 declare const Object: {
-  assign<A, B>(target: A, source: B): A & B;
+  assign<A, B>(target: A, source: B, more?: object): A & B;
+  create<T>(prototype: T): T;
   keys(object: object): string[];
 };
 declare const JSON: { parse(text: string): unknown; stringify(value: unknown): string };
@@ -122,7 +129,7 @@ declare const console: { log(text: string): void };
 
 declare function getTime(): number;
 declare function setTime(seconds: number): void;
-declare function setTimeout(callback: () => void, milliseconds: number): number;
+declare function setTimeout(callback: () => void, milliseconds?: number): number;
 declare function setInterval(callback: () => void, milliseconds: number): number;
 /** Without an id these clear every timer on the board, the user's too. */
 declare function clearTimeout(id: number): void;
@@ -156,19 +163,18 @@ type SetPrescaler = (steps: number) => void;
 
 declare const E: {
   CRC32(data: string): number;
-  getAddressOf(data: ArrayBufferView, flat: true): number;
+  getAddressOf(data: unknown, flat: 1): number;
   getClock(): Clocks | undefined;
-  /** Clears them too. A simulated board may have none. */
-  getErrorFlags?: () => string[];
-  nativeCall(offset: number, signature: string, code: string): (...words: number[]) => number;
+  memoryArea(address: number, bytes: number): string;
+  nativeCall(address: number, signature: string): unknown;
   /** Only on boards that keep their time in an STM32's RTC. */
   setRTCPrescaler?: SetPrescaler;
+  toUint8Array(text: string): Uint8Array;
   sum(values: ArrayBufferView): number;
-  toFlatString(data: string): string;
 };
 declare const process: {
   env: { BOARD: string };
-  memory(): { free: number; total: number; blocksize: number };
+  memory(collectGarbage?: boolean): { free: number; total: number; blocksize: number };
 };
 
 interface EspruinoStorage {
@@ -179,5 +185,5 @@ interface EspruinoStorage {
 }
 declare function require(name: 'Storage'): EspruinoStorage;
 declare const module: { exports: unknown };
-declare const global: { setTime: typeof setTime; spindown: unknown };
+declare const global: { setTime: typeof setTime; spindown: unknown; '\xFF': { timers: object[] } };
 declare function eval(code: string): unknown;

@@ -1,33 +1,36 @@
-/** A buffer's address, or 0 if it is not in one piece. It holds only until control is given up. */
+// Espruino's memory: blocks of 13 or 14 bytes called variables, of which a buffer takes a row.
+import { errorOf } from './errors.js';
+
+/** A buffer's address, or 0 if it is not in one piece. It holds only until other code has run. */
 export const addressOf = E.getAddressOf;
 
-export const enum Reserve {
-  /** Variables that a request in flight needs. Espruino abandons all work when it runs out. */
-  Variables = 400,
-  /** What must be left for one more request to wait: enough for the drive to be reset. */
-  ToWait = 700,
-  /** On top of that for each deferred request, since those all begin at once. */
-  PerDeferred = 120,
+const enum Reserve {
+  /** What the power task needs for its deepest step. */
+  Variables = 300,
 }
 
 /** Whether that many bytes can be had without going short. They may still not be in one piece. */
 export function canSpare(bytes: number): boolean {
-  const memory = process.memory();
-  return bytes / memory.blocksize + Reserve.Variables < memory.free;
+  const enough = (collect: boolean): boolean => {
+    const memory = process.memory(collect);
+    return bytes / memory.blocksize + Reserve.Variables < memory.free;
+  };
+  // Collecting the garbage takes ten times as long as counting.
+  return enough(false) || enough(true);
 }
 
 /**
- * A buffer in one piece, as the kernel needs it. Only a `vital` one may take the last memory.
+ * A buffer in one piece, as the kernel needs it, or undefined. Where no piece is large enough,
+ * Espruino chains small ones, a third larger in all, so there must be room for that.
  * `E.defrag()` is no way out: called from a promise's code, it loses that promise's handlers.
  */
-export function allocate(bytes: number, vital?: boolean): Uint8Array {
-  const buffer = (vital || canSpare(bytes)) && new Uint8Array(bytes);
-  if (buffer && addressOf(buffer, true)) return buffer;
-  throw new Error('no room for ' + bytes + ' bytes in one piece');
+export function flatBuffer(bytes: number): Uint8Array | undefined {
+  const buffer = new Uint8Array(bytes);
+  return addressOf(buffer, 1) ? buffer : undefined;
 }
 
-/** A trace through minified code says nothing, and takes a hundred variables or more. */
-export function untraced(error: Error): Error {
-  error.stack = undefined;
-  return error;
+export function allocate(bytes: number): Uint8Array {
+  const buffer = canSpare(bytes) && flatBuffer(bytes);
+  if (buffer) return buffer;
+  throw errorOf('no room for ' + bytes + ' bytes in one piece');
 }

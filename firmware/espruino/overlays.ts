@@ -5,47 +5,41 @@
 //
 // The minifier leaves names with a `$` alone, so that those here hide nothing from an overlay.
 
-/** Where Espruino keeps a function's body and scope. Other engines have neither. */
+/** Where Espruino keeps a function's body and scope. */
 interface Internals {
-  '\xFFcod'?: string;
+  '\xFFcod': string;
   '\xFFsco'?: unknown;
 }
 
 /** Added by the build: never called, its body is the text of the core's overlays. */
 declare const $overlays: Internals;
 
-const enum Overlays {
-  /** With this many variables it is a simulator, where time is dearer than memory. */
-  Plenty = 20000,
-  /** The length of `function $overlays(){`. */
-  Heading = 21,
-}
-
 /** Espruino gives a function's body, as it does a file, as a pointer into flash. */
-const coreText = $overlays['\xFFcod'] || ('' + $overlays).slice(Overlays.Heading);
+export const coreText = $overlays['\xFFcod'];
 const scope = $overlays['\xFFsco'];
-const moduleTexts: { [module: string]: string | undefined } = {};
-const kept: { [key: string]: unknown } | false = process.memory().total > Overlays.Plenty && {};
+/** Where each of the core's overlays begins. The build fills in this and the other capitals. */
+const starts = new Uint16Array(E.toUint8Array(atob('OVERLAY_STARTS')).buffer);
+/** How far past that text the file's appendix begins, which is no JavaScript. The build puts it in. */
+export const APPENDIX_OFFSET = 98765;
+const moduleTexts: (string | undefined)[] = [];
 
-/** @resident */
-export function $($at: number, $length: number, $module?: string): unknown {
-  if (kept && kept[$module ? $module + $at : $at]) return kept[$module ? $module + $at : $at];
-  const $text = $module ? moduleTexts[$module] || link($module) : coreText;
+/** One of the core's goes by its number, and a module's by its offset and length there. @resident */
+export function $($at: number, $length?: number, $module?: number): unknown {
+  const $text = $module
+    ? (moduleTexts[$module] || link($module)).substr($at, $length as number)
+    : coreText.substring(starts[$at], starts[$at + 1]);
   // biome-ignore lint/security/noGlobalEval: the text is the firmware's own
-  const $made = eval($text.substr($at, $length)) as Internals;
+  const $made = eval($text) as Internals;
   // It would otherwise keep this call's variables alive, and search them for every name.
-  if (scope) $made['\xFFsco'] = scope;
-  return kept ? (kept[$module ? $module + $at : $at] = $made) : $made;
+  $made['\xFFsco'] = scope;
+  return $made;
 }
 
-/** The build puts its eight-digit mark here, and in a comment at the top of every file. */
-function link(module: string): string {
-  const text = require('Storage').read('spindown.' + module);
-  if (!text || text.slice(2, 10) !== 'BUILD_ID') {
-    throw new Error(
-      'the module spindown.' + module + ' is missing or from another build: flash it',
-    );
-  }
-  moduleTexts[module] = text;
-  return text;
+/** Every file begins with a comment that has the build's eight-digit mark. */
+function link(module: number): string {
+  const name = 'spindown.' + 'MODULE_NAMES'.split(' ')[module];
+  const text = require('Storage').read(name);
+  if (!text || text.slice(2, 10) !== 'BUILD_ID')
+    throw new Error('the module ' + name + ' is missing or from another build: flash it');
+  return (moduleTexts[module] = text);
 }

@@ -1,9 +1,27 @@
-// The kernel is all that handles single words or sectors, for which the interpreter is a thousand
-// times too slow. For a known board the build compiles it to machine code and replaces this file
-// with `E.nativeCall`s; any other board interprets the same source.
+// The kernel is all that handles single words, sectors or runs, for which the interpreter is a
+// thousand times too slow. Espruino cannot abandon machine code half way, so it also keeps the state
+// that must never be half changed: the cache, the table of requests and the command in flight.
 //
-// So pio.ts and table.ts keep to what src/toolchain/compiler.ts translates: 32-bit integers, `if`,
-// `while`, and functions of up to four arguments.
-export { issue, resume } from './pio.js';
-export { latch, move, readRegister, writeRegister } from './primitives.js';
-export { drop, locate, nextRun, overlay, put, putIfWhole } from './table.js';
+// For a known board the build compiles it to machine code, and any other board interprets the same
+// source. So it keeps to what src/toolchain/compiler.ts translates: 32-bit integers and arrays of
+// them, `if`, loops, and functions of up to four arguments.
+//
+// These are its entry points, of up to three arguments each. Call them through link.ts.
+export { attach, countLines, setCapacity, setClock } from './cache.js';
+export { issueFlush, noted, setProtocol, setSize } from './disk.js';
+export { issueCommand, latestOpcode, poll } from './pio.js';
+export { cachedFrom } from './prefetch.js';
+export { latch, readRegister, writeRegister } from './primitives.js';
+export { contains, kindOf, undefer } from './queue.js';
+export {
+  interrupted,
+  nextAccess,
+  nextTurn,
+  retire,
+  rewind,
+  serve,
+  setConditions,
+  skip,
+} from './serve.js';
+export { post, rankNextWrite, submit, submitRead, submitWrite } from './submit.js';
+export { isolated } from './write-back.js';

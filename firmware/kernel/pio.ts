@@ -1,109 +1,181 @@
 // One ATA command by PIO, from the task file to the last status.
-
 import { pause, readRegister, readSectors, writeRegister, writeSectors } from './primitives.js';
-import { Register, StatusBit } from './registers.js';
+import { ErrorBit, Register, StatusBit } from './registers.js';
 
-/** A command packed in one word, as each argument costs the interpreter 30 µs. Bits 0-7: opcode. */
+/** A command is its opcode, and above it the features and the count. */
 export const enum Op {
   FeaturesShift = 8,
   CountShift = 16,
-  CountMask = 0x1ff,
-  Read = 1 << 25,
-  Write = 1 << 26,
-  Lba = 1 << 27,
-  Ext = 1 << 28,
-  ModeShift = 29,
 }
 
-/** How far a command got. 0 is success; anything else holds the status in bits 0-7, and these. */
+export const enum Flag {
+  Read = 1,
+  Write = 2,
+  Lba = 4,
+  Ext = 8,
+  /** A drive that does not know the command may abort it. */
+  Optional = 16,
+  Flush = 32,
+  /** Worth waiting for without leaving the kernel: see `Microseconds.Urgent`. */
+  Urgent = 64,
+  /** Like `Optional`, for any error but a device fault. */
+  MayFail = 128,
+  /** The PIO mode, and above it the sectors for each DRQ, less one. */
+  ModeShift = 8,
+  BlockShift = 10,
+}
+
+/** How far a command got. 0 is success. A failure holds the status, shifted by `DetailShift`. */
 export const enum Outcome {
-  /** The drive is busy with the command: call `resume` once it is not. */
-  Waiting = 0x100,
-  Failed = 0x200,
+  /** Call again, after the milliseconds that lie above `DetailShift`. */
+  Waiting = 1,
+  Failed = 2,
+  TimedOut = 4,
   /** The drive has been reset or replaced since the command before. */
-  WasReset = 0x400,
-  NotIssued = 0x800,
-  /** Where the number of sectors still to move begins. */
-  LeftShift = 16,
+  WasReset = 8,
+  NotIssued = 16,
+  /** Alone, for a command that was allowed to fail. */
+  Excused = 32,
+  DetailShift = 8,
 }
 
-const enum Limit {
-  /** Longer waits go back to the event loop. */
-  SpinMicroseconds = 1000,
+const enum Microseconds {
+  /** The most that one call takes from the event loop. */
+  Slice = 20000,
+  /**
+   * How long a busy drive is watched before the wait goes to a timer. A timer adds about 3 ms with
+   * the motor on, which costs more than keeping the board awake through a seek.
+   */
+  Urgent = 20000,
+  Leisurely = 1000,
+  /** The standard gives a drive 31 s to become ready; Linux gives a command 30 and a flush 60. */
+  Command = 35e6,
+  Flush = 60e6,
+}
+
+let op = 0;
+let flags = 0;
+let movedSectors = 0;
+let refusal = 0;
+let waited = 0;
+let spent = 0;
+
+/** For explaining a failure. */
+export function latestOpcode(): number {
+  return op & 0xff;
+}
+
+export function beginSlice(): void {
+  spent = 0;
 }
 
 /** A reset leaves 1 in these three registers, which no command of ours does. */
 function wasReset(): number {
-  if (readRegister(Register.Error) !== 1) return 0;
-  if (readRegister(Register.Count) !== 1 || readRegister(Register.LbaLow) !== 1) return 0;
+  for (let register = Register.Error; register <= Register.LbaLow; register++) {
+    if (readRegister(register) !== 1) return 0;
+  }
   return Outcome.WasReset;
 }
 
-function settledStatus(): number {
-  let status = StatusBit.BSY;
-  let spent = 0;
-  while (status & StatusBit.BSY && spent < Limit.SpinMicroseconds) {
-    spent += pause();
-    readRegister(Register.AlternateStatus);
-    status = readRegister(Register.Status);
-  }
-  return status;
-}
-
-/** Moves the `left` sectors at `address`, `block` for each DRQ, and checks the final status. */
-export function resume(op: number, left: number, block: number, address: number): number {
-  while (true) {
-    const status = settledStatus();
-    const state = status | (left << Outcome.LeftShift);
-    // All ones is a bus with no drive on it, not a busy drive.
-    if (status === 0xff) return state | Outcome.Failed;
-    if (status & StatusBit.BSY) return state | Outcome.Waiting;
-
-    const flags = status & (StatusBit.DRDY | StatusBit.DF | StatusBit.DRQ | StatusBit.ERR);
-    const sectors = left < block ? left : block;
-    if (!left && flags === StatusBit.DRDY && !wasReset()) return 0;
-    if (!left || flags !== (StatusBit.DRDY | StatusBit.DRQ)) {
-      // A failed read may still offer its block, and takes no command until that is gone.
-      if (left && op & Op.Read && flags === (StatusBit.DRDY | StatusBit.DRQ | StatusBit.ERR)) {
-        readSectors(address, sectors, op >> Op.ModeShift);
-        settledStatus();
-      }
-      return state | Outcome.Failed | wasReset();
-    }
-    if (op & Op.Read) readSectors(address, sectors, op >> Op.ModeShift);
-    else writeSectors(address, sectors, op >> Op.ModeShift);
-    address += sectors << 9;
-    left -= sectors;
+function writeAddress(count: number, address: number): void {
+  writeRegister(Register.Count, count);
+  for (let register = Register.LbaLow; register <= Register.LbaHigh; register++) {
+    writeRegister(register, address);
+    address >>= 8;
   }
 }
 
-/**
- * Starts a command and runs it for as long as the drive keeps up. `lba` gives address bits 0-27.
- * `rest` holds the sectors per DRQ block in its low byte, and address bits 28-47 above that.
- */
-export function issue(op: number, lba: number, rest: number, address: number): number {
+/** Starts a command, which `resume` sees through. `low` and `high` are as in cache.ts. */
+export function issue(command: number, how: number, low: number, high: number): void {
+  op = command;
+  flags = how;
+  movedSectors = 0;
+  waited = 0;
   const status = readRegister(Register.Status);
-  const refusal = status | Outcome.Failed | Outcome.NotIssued;
-  if ((status & (StatusBit.BSY | StatusBit.DRDY | StatusBit.DRQ)) !== StatusBit.DRDY) {
-    return refusal;
+  const ready = (status & (StatusBit.BSY | StatusBit.DRDY | StatusBit.DRQ)) === StatusBit.DRDY;
+  refusal = ready ? wasReset() : Outcome.NotIssued;
+  if (refusal) {
+    refusal |= Outcome.Failed | (status << Outcome.DetailShift);
+    return;
   }
-  if (wasReset()) return refusal | Outcome.WasReset;
-
-  const count = (op >> Op.CountShift) & Op.CountMask;
-  let top = (lba >> 24) & 15;
-  if (op & Op.Ext) {
-    writeRegister(Register.Count, count >> 8);
-    writeRegister(Register.LbaLow, top | ((rest >> 4) & 0xf0));
-    writeRegister(Register.LbaMid, rest >> 12);
-    writeRegister(Register.LbaHigh, rest >> 20);
+  let top = low >> 24;
+  if (how & Flag.Ext) {
+    writeAddress(command >> (Op.CountShift + 8), top | (high << 4));
     top = 0;
   }
-  writeRegister(Register.Features, op >> Op.FeaturesShift);
-  writeRegister(Register.Count, count);
-  writeRegister(Register.LbaLow, lba);
-  writeRegister(Register.LbaMid, lba >> 8);
-  writeRegister(Register.LbaHigh, lba >> 16);
-  writeRegister(Register.Device, top | (op & Op.Lba ? 0xe0 : 0xa0));
-  writeRegister(Register.Command, op);
-  return resume(op, op & (Op.Read | Op.Write) ? count : 0, rest & 0xff, address);
+  writeRegister(Register.Features, command >> Op.FeaturesShift);
+  writeAddress(command >> Op.CountShift, low);
+  writeRegister(Register.Device, top | (how & Flag.Lba ? 0xe0 : 0xa0));
+  writeRegister(Register.Command, command);
+}
+
+/** `issue` for the power task's own commands. */
+export function issueCommand(command: number, how: number, address: number): void {
+  issue(command, how, address, 0);
+}
+
+/** For a drive that is busy: 0 to look again at once, or else the outcome. */
+function keepWaiting(failure: number): number {
+  if (waited > (flags & Flag.Flush ? Microseconds.Flush : Microseconds.Command))
+    return failure | Outcome.TimedOut;
+  if (waited < (flags & Flag.Urgent ? Microseconds.Urgent : Microseconds.Leisurely)) return 0;
+  // Less often as the wait grows.
+  let milliseconds = 1 + (waited >> 15);
+  if (milliseconds > 20) milliseconds = 20;
+  waited += milliseconds * 1000;
+  return Outcome.Waiting | (milliseconds << Outcome.DetailShift);
+}
+
+/** Moves the next DRQ block. */
+function moveBlock(buffer: number, left: number): void {
+  const mode = (flags >> Flag.ModeShift) & 3;
+  const address = buffer + (movedSectors << 9);
+  if (left > flags >> Flag.BlockShift) left = (flags >> Flag.BlockShift) + 1;
+  const microseconds =
+    flags & Flag.Read ? readSectors(address, left, mode) : writeSectors(address, left, mode);
+  spent += left * microseconds;
+  movedSectors += left;
+  waited = 0;
+}
+
+/** `resume` for a command that the power task has issued itself. */
+export function poll(buffer: number): number {
+  beginSlice();
+  return resume(buffer);
+}
+
+/** Runs the command for as long as the drive keeps up and the slice lasts. */
+export function resume(buffer: number): number {
+  if (refusal) return refusal;
+  while (spent < Microseconds.Slice) {
+    const microseconds = pause();
+    spent += microseconds;
+    waited += microseconds;
+    readRegister(Register.AlternateStatus);
+    const status = readRegister(Register.Status);
+    const failure = Outcome.Failed | (status << Outcome.DetailShift);
+    const left = flags & (Flag.Read | Flag.Write) ? (op >> Op.CountShift) - movedSectors : 0;
+    const state = status & (StatusBit.DRDY | StatusBit.DF | StatusBit.DRQ | StatusBit.ERR);
+    if (status & StatusBit.BSY) {
+      // All ones is a bus with no drive on it, not a busy drive.
+      const outcome = status === 0xff ? failure : keepWaiting(failure);
+      if (outcome) return outcome;
+    } else if (left && state === (StatusBit.DRDY | StatusBit.DRQ)) moveBlock(buffer, left);
+    else return conclude(buffer, left, state, failure);
+  }
+  return Outcome.Waiting;
+}
+
+function conclude(buffer: number, left: number, state: number, failure: number): number {
+  // A failed read may still offer its block, and takes no command until that is gone.
+  if (left && flags & Flag.Read && state === (StatusBit.DRDY | StatusBit.DRQ | StatusBit.ERR)) {
+    moveBlock(buffer, left);
+    pause();
+  }
+  if (wasReset()) return failure | Outcome.WasReset;
+  if (!left && state === StatusBit.DRDY) return 0;
+  if (state !== (StatusBit.DRDY | StatusBit.ERR)) return failure;
+  if (flags & Flag.MayFail) return Outcome.Excused;
+  const aborted = readRegister(Register.Error) === ErrorBit.ABRT;
+  return aborted && flags & Flag.Optional ? Outcome.Excused : failure;
 }

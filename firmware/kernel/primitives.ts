@@ -4,6 +4,11 @@
 import { wiring } from '../board/wiring.js';
 import { Register } from './registers.js';
 
+const enum Microseconds {
+  Look = 1000,
+  Sector = 100000,
+}
+
 const pins = wiring();
 const lines = pins.data.slice(0).reverse();
 
@@ -45,8 +50,11 @@ export function writeRegister(register: number, value: number): void {
   writeWord(value & 0xff);
 }
 
-/** Moves sectors from the data register to memory. The interpreter is slower than any PIO mode. */
-export function readSectors(address: number, sectors: number, _pioMode: number): void {
+/**
+ * Moves sectors from the data register to memory. The interpreter is slower than any PIO mode.
+ * Returns about how many microseconds one takes, as `writeSectors` does.
+ */
+export function readSectors(address: number, sectors: number, _pioMode: number): number {
   latch(Register.Data);
   turnLines('input');
   for (let end = address + sectors * 512; address < end; address += 2) {
@@ -54,14 +62,16 @@ export function readSectors(address: number, sectors: number, _pioMode: number):
     poke8(address, [word & 0xff, word >> 8]);
   }
   turnLines('output');
+  return Microseconds.Sector;
 }
 
-export function writeSectors(address: number, sectors: number, _pioMode: number): void {
+export function writeSectors(address: number, sectors: number, _pioMode: number): number {
   latch(Register.Data);
   for (let end = address + sectors * 512; address < end; address += 2) {
     const bytes = peek8(address, 2);
     writeWord(bytes[0] | (bytes[1] << 8));
   }
+  return Microseconds.Sector;
 }
 
 /**
@@ -69,16 +79,13 @@ export function writeSectors(address: number, sectors: number, _pioMode: number)
  * microseconds one look at the status costs, this pause included.
  */
 export function pause(): number {
-  return 1000;
+  return Microseconds.Look;
 }
 
-/** Copies a multiple of 16 bytes. The two ranges may overlap if both are word-aligned. */
-export function move(to: number, from: number, bytes: number): void {
-  for (let done = 0; done < bytes; done += 512) {
-    const size = Math.min(512, bytes - done);
-    const at = to < from ? done : bytes - done - size;
-    poke8(to + at, peek8(from + at, size));
-  }
+/** Copies from the first byte up, so `to` may lie within the source only if it lies below `from`. */
+export function copy(to: number, from: number, bytes: number): void {
+  for (let at = 0; at < bytes; at += 512)
+    poke8(to + at, peek8(from + at, Math.min(512, bytes - at)));
 }
 
 export function load(address: number): number {
@@ -87,4 +94,12 @@ export function load(address: number): number {
 
 export function store(address: number, word: number): void {
   poke32(address, word);
+}
+
+export function loadByte(address: number): number {
+  return peek8(address, 1)[0];
+}
+
+export function storeByte(address: number, byte: number): void {
+  poke8(address, [byte]);
 }

@@ -41,9 +41,8 @@ export const enum Command {
   ReadSectors = 0x20,
   ReadSectorsExt = 0x24,
   ReadMultipleExt = 0x29,
-  WriteSectors = 0x30,
-  WriteSectorsExt = 0x34,
-  WriteMultipleExt = 0x39,
+  /** What makes a write of each of those three. */
+  ToWrite = 0x10,
   ReadVerifySectors = 0x40,
   InitializeDeviceParameters = 0x91,
   Smart = 0xb0,

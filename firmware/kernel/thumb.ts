@@ -23,6 +23,8 @@ const PIO_MODES: Timing[] = [
   { t0: 383, t2: 125, t3: 45, t4: 20, t5: 35 },
   { t0: 240, t2: 100, t3: 30, t4: 15, t5: 20 },
 ];
+/** About what a sector takes in each mode. */
+const SECTOR_MICROSECONDS = [160, 120, 80];
 /** The worst of all modes: a dozen registers cost less than one interpreted operand. */
 const REGISTER: Timing = { t0: 600, t2: 290, t3: 60, t4: 30, t5: 20 };
 
@@ -74,6 +76,7 @@ function wordLoops(pins: Pins, name: string, word: (timing: Timing) => Code): Co
       rest,
       'cmp r0, r1',
       `bne ${name + mode}`,
+      `movs r0, #${SECTOR_MICROSECONDS[mode]}`,
       `b ${name}Done`,
     );
   });
@@ -84,11 +87,11 @@ function latching(pins: Pins, clock: string): Code {
   return code(
     label('latch'),
     'push {r4-r7, lr}',
-    'bl select',
+    'bl selectR0',
     'pop {r4-r7, pc}',
 
     // Latches r0, or r2. Keeps r0 and r1, and leaves the ports loaded.
-    label('select'),
+    label('selectR0'),
     'movs r2, r0',
     label('selectR2'),
     pins.loadPorts(),
@@ -133,7 +136,7 @@ function reading(pins: Pins, strobe: string): Code {
 
     label('readRegister'),
     'push {r4-r7, lr}',
-    'bl select',
+    'bl selectR0',
     'bl releaseLines',
     pins.lasting(REGISTER.t0, readPulse(pins, strobe, REGISTER, code(pins.sample(0, 'r0')))),
     pins.align(0, 'r0'),
@@ -167,50 +170,37 @@ function writing(pins: Pins, strobe: string): Code {
 
     label('writeRegister'),
     'push {r4-r7, lr}',
-    'bl select',
+    'bl selectR0',
     pins.loadStrobe(strobe),
     pins.lasting(REGISTER.t0, writePulse(pins, strobe, REGISTER, pins.output(0, 'uxtb r3, r1'))),
     'pop {r4-r7, pc}',
   );
 }
 
-/** Sixteen bytes a turn if both ends are aligned; a Cortex-M0+ faults on words that are not. */
-const MOVE = `
-move:
-  push {r4-r7, lr}
-  adds r3, r1, r2
-  movs r4, r0
-  orrs r4, r1
-  lsls r4, r4, #30
-  bne moveBytes
-  cmp r0, r1
-  bhi moveDown
-moveUp:
-  cmp r1, r3
-  beq moved
-  ldmia r1!, {r4-r7}
-  stmia r0!, {r4-r7}
-  b moveUp
-moveDown:
-  adds r0, r0, r2
-moveDownTurn:
-  cmp r1, r3
-  beq moved
-  subs r3, #16
-  subs r0, #16
-  ldmia r3!, {r4-r7}
-  stmia r0!, {r4-r7}
-  subs r3, #16
-  subs r0, #16
-  b moveDownTurn
-moveBytes:
+/** Twelve bytes a turn if both ends are aligned: no Cortex-M moves several words that are not. */
+const COPY = `
+copy:
+  push {r4, r5, lr}
+  movs r3, r0
+  orrs r3, r1
+  lsls r3, r3, #30
+  bne copyBytes
+copyWords:
+  cmp r2, #12
+  blt copyBytes
+  ldmia r1!, {r3-r5}
+  stmia r0!, {r3-r5}
+  subs r2, #12
+  b copyWords
+copyByte:
+  ldrb r3, [r1, #0]
+  strb r3, [r0, #0]
+  adds r0, #1
+  adds r1, #1
+copyBytes:
   subs r2, #1
-  bmi moved
-  ldrb r4, [r1, r2]
-  strb r4, [r0, r2]
-  b moveBytes
-moved:
-  pop {r4-r7, pc}
+  bpl copyByte
+  pop {r4, r5, pc}
 `;
 
 export function primitivesFor(board: Board): string {
@@ -219,7 +209,7 @@ export function primitivesFor(board: Board): string {
   const pause = code(
     label('pause'),
     delay(pins.cycles(Nanoseconds.BusyRises)),
-    'movs r0, #12',
+    'movs r0, #15',
     'bx lr',
   );
   return (
@@ -228,6 +218,6 @@ export function primitivesFor(board: Board): string {
       reading(pins, wiring.read),
       writing(pins, wiring.write),
       pause,
-    ).text + MOVE
+    ).text + COPY
   );
 }

@@ -1,14 +1,16 @@
 // Plays the host's steps by the board's own clock, so that the link's delays are in no measurement.
 // If the host falls silent, the board undoes by itself all that the host changed.
 
-import { read, standby, sync, write } from '../api/calls.js';
+import { ask, read, write } from '../api/calls.js';
 import { get, set } from '../api/configuration.js';
 import { status } from '../api/status.js';
-import * as table from '../cache/size.js';
+import { dirtySectors } from '../cache/size.js';
 import { now } from '../espruino/clock.js';
+import { errorOf } from '../espruino/errors.js';
 import { allocate } from '../espruino/memory.js';
-import { DONE } from '../pending.js';
-import * as power from '../power/task.js';
+import { Kind as Request } from '../kernel/queue.js';
+import { endBurst, mode, times } from '../power/mode.js';
+import { cutSupply, resolve } from '../power/task.js';
 import { lastError, on, removeListener, report } from '../runtime/events.js';
 import type { Value } from '../settings/table.js';
 import type { Settings, Status } from '../spindown.js';
@@ -136,7 +138,7 @@ function endBench(): void {
 
 function opened(): Bench {
   if (bench) return bench;
-  throw new Error('the bench is not open: was the board reset, or the host silent?');
+  throw errorOf('the bench is not open: was the board reset, or the host silent?');
 }
 
 function feed(steps: number[]): number {
@@ -180,7 +182,7 @@ function play(b: Bench): void {
     const marking = steps[at + Field.Code] === Kind.Mark;
     if (marking && b.inFlight) return;
     let waitMs = (b.markedAt + steps[at + Field.Seconds] - now()) * 1000;
-    if (marking && waitMs < 1 && table.dirty()) waitMs = Limit.DirtyMs;
+    if (marking && waitMs < 1 && dirtySectors()) waitMs = Limit.DirtyMs;
     if (waitMs >= 1) {
       b.timer = setTimeout(again, waitMs);
       return;
@@ -190,7 +192,8 @@ function play(b: Bench): void {
     if (!b.next) b.batches.shift();
     if (marking) {
       // No policy is to learn a busy period from what went before.
-      power.times.firstAccess = power.times.busyPeriod = NaN;
+      times.firstAccess = times.busyPeriod = NaN;
+      endBurst();
       b.marks.push(totalsOf(status()));
       b.markedAt = now();
     } else {
@@ -204,13 +207,10 @@ function play(b: Bench): void {
 }
 
 function begin(code: number, lba: number, wait: number, data: Uint8Array): Promise<unknown> {
-  if (code === Kind.Sync) return sync();
-  if (code === Kind.Standby) return standby();
+  if (code === Kind.Sync) return ask(Request.Sync);
+  if (code === Kind.Standby) return ask(Request.Standby);
   if (code === Kind.CutSupply) {
-    return power.submit(() => {
-      if (power.mode === 'standby') power.switchOff();
-      return DONE;
-    });
+    return ask(Request.Command, { procedure: () => resolve(mode === 'standby' && cutSupply()) });
   }
   const part = new Uint8Array(data.buffer, 0, (code >> Code.SectorsShift) * 512);
   return (code & Kind.Write ? write : read)(lba, part, wait ? { wait: wait } : undefined);

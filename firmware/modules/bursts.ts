@@ -1,7 +1,5 @@
 // What the latest accesses looked like: all that the learner goes by.
-import { now } from '../espruino/clock.js';
-import { arrivedAt } from '../gate.js';
-import { times } from '../power/task.js';
+import { times } from '../power/mode.js';
 import { on } from '../runtime/events.js';
 
 /** How many classes each feature has. */
@@ -16,8 +14,15 @@ export const enum Classes {
 /** The quiet that ends a burst is a fraction of the break-even time. */
 export const enum Settle {
   Divisor = 25,
-  /** Sooner after the last, an access may pass without an event. */
   LeastSeconds = 0.25,
+}
+
+const enum Arrival {
+  /**
+   * One that falls into a slice of the kernel's is noted this much later at most. Timers and
+   * break-even times are both round figures, so a steady beat would flit between two classes.
+   */
+  BlurSeconds = 0.02,
 }
 
 export let bursts: {
@@ -34,12 +39,12 @@ export function watchBursts(): void {
 }
 
 /** Goes by arrival, not by service: a spin-up would otherwise make the same bursts look different. */
-function noteAccess(): void {
-  const t = arrivedAt || now();
+function noteAccess(t: number): void {
   const quiet = t - bursts.lastArrival;
   bursts.lastArrival = t;
   if (quiet > Settle.LeastSeconds && quiet > times.breakEven / Settle.Divisor) {
-    const octaves = Math.log(quiet / times.breakEven) / Math.LN2 + (Classes.Lead - 1);
+    const ratio = (quiet + Arrival.BlurSeconds) / times.breakEven;
+    const octaves = Math.log(ratio) / Math.LN2 + (Classes.Lead - 1);
     const lead = octaves < 0 ? 0 : octaves < Classes.Lead ? octaves | 0 : Classes.Lead - 1;
     bursts.previousSize = bursts.shape % Classes.Size;
     bursts.shape = lead * Classes.Size;

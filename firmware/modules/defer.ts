@@ -1,28 +1,23 @@
 // Cooperative requests (Weissel, Beutel and Bellosa, "Cooperative I/O", OSDI 2002): a request that
 // can wait does, until something else starts the disk or its deadline comes.
-
-import * as table from '../cache/size.js';
-import { alive } from '../epoch.js';
+import type { Defer } from '../api/calls.js';
 import { now } from '../espruino/clock.js';
-import { Reserve } from '../espruino/memory.js';
-import type { Pending } from '../pending.js';
-import * as power from '../power/task.js';
+import { errorOf } from '../espruino/errors.js';
+import { after, cancel, type Timer } from '../espruino/timers.js';
+import { contains, kindOf, retire, undefer } from '../kernel/index.js';
+import { kernel } from '../kernel/link.js';
+import { Kind } from '../kernel/queue.js';
+import { mode, startSeconds } from '../power/mode.js';
+import { type Request, requests } from '../power/requests.js';
 import { on } from '../runtime/events.js';
+import type { Call } from '../runtime/hooks.js';
+import { wake } from '../runtime/scheduler.js';
 import type { RequestOptions } from '../spindown.js';
 
-interface Request {
-  writing: boolean;
-  lba: number;
-  count: number;
-  run(): Pending;
-}
-
-interface Waiter {
-  writing: boolean;
+interface Deferral {
   due: number;
-  serve(): void;
-  /** Only if it would rather fail than start the disk. */
-  giveUp: (() => void) | undefined;
+  /** Its `wait`, if it would rather fail than start the disk, and else less than 0. */
+  giveUpAfter: number;
 }
 
 const enum Seconds {
@@ -33,73 +28,62 @@ const enum Seconds {
   LongestWait = 604800,
 }
 
-/** In order of arrival. */
-export let waiters: Waiter[];
-let timer: number;
+let timer: Timer;
 
-export function defer(request: Request, options: RequestOptions): Pending {
+export function install(): Defer {
+  const listener = review;
+  on('review', listener);
+  on('mode', listener);
+  on('call', beforeSync);
+  return { deferral: deferral };
+}
+
+function stopped(): boolean {
+  return mode === 'standby' || mode === 'off';
+}
+
+function deferral(options: RequestOptions): Deferral | undefined {
   const wait = options.wait;
-  if (!(typeof wait === 'number' && wait >= 0 && wait <= Seconds.LongestWait)) {
-    throw new Error('wait takes 0 to ' + Seconds.LongestWait + ' s');
-  }
-  const missing = request.count - (table.runOf(request.lba, request.count) >> 16);
-  const inRam = request.writing ? table.dirty() + missing <= table.capacity : !missing;
-  if (inRam || request.lba + request.count > power.drive.sectors) return request.run();
-  if (!waiters) {
-    waiters = [];
-    on('mode', review);
-    on('sync', serveWrites);
-  }
-  if (process.memory().free < Reserve.ToWait + waiters.length * Reserve.PerDeferred) {
-    if (options.give_up) throw new Error('no room for another request');
-    return request.run();
-  }
-  return new Promise((resolve, reject) => {
-    const giveUp = (): void =>
-      reject(new Error('gave up: the disk did not start within ' + wait + ' s'));
-    waiters.push({
-      writing: request.writing,
-      due: now() + wait,
-      serve: () => resolve(request.run()),
-      giveUp: options.give_up ? giveUp : undefined,
-    });
-    review();
-  });
+  if (!(typeof wait === 'number' && wait >= 0 && wait <= Seconds.LongestWait))
+    throw errorOf('wait takes 0 to ' + Seconds.LongestWait + ' s');
+  if (stopped()) return { due: now() + wait, giveUpAfter: options.give_up ? wait : -1 };
 }
 
 /** What starts the disk for one has started it for all. */
 function serveAll(): void {
-  waiters.splice(0, waiters.length).forEach((waiter) => {
-    waiter.serve();
-  });
+  wake();
+  kernel(undefer);
 }
 
-/** `sync()` covers every earlier write, a waiting one too. */
-function serveWrites(): void {
-  if (waiters.some((waiter) => waiter.writing)) serveAll();
-  review();
+/** `sync()` covers every earlier write, a deferred one too. */
+function beforeSync(call: Call): void {
+  if (call[0] === Kind.Sync && kernel(contains, Kind.Write | Kind.Deferred)) serveAll();
 }
 
 /** Acts on the deadlines that have come, and sets the timer for the next. */
 function review(): void {
-  if (timer) clearTimeout(timer);
-  timer = 0;
-  if (power.mode === 'running' || power.mode === 'starting') serveAll();
-  const lead = power.startSeconds() + Seconds.Margin + waiters.length * Seconds.PerRequest;
+  timer = cancel(timer);
+  if (!stopped()) return void kernel(undefer);
   const t = now();
-  let soonest = Infinity;
-  waiters = waiters.filter((waiter) => {
-    if (waiter.giveUp && waiter.due <= t) return waiter.giveUp();
-    soonest = Math.min(soonest, waiter.due - (waiter.giveUp ? 0 : lead));
-    return true;
+  let count = 0;
+  let toStart = Infinity;
+  let toGiveUp = Infinity;
+  requests.forEach((any, slot) => {
+    const request = any as Request & Deferral;
+    if (!request || !(kernel(kindOf, slot) & Kind.Deferred)) return;
+    count++;
+    if (!(request.giveUpAfter >= 0)) toStart = Math.min(toStart, request.due || 0);
+    else if (request.due > t) toGiveUp = Math.min(toGiveUp, request.due);
+    else {
+      request.onError(
+        errorOf('gave up: the disk did not start within ' + request.giveUpAfter + ' s'),
+      );
+      requests[slot] = undefined;
+      kernel(retire, slot);
+    }
   });
-  if (soonest <= t) serveAll();
-  else if (waiters.length) timer = setTimeout(expire, (soonest - t) * 1000 + 1);
-}
-
-function expire(): void {
-  // A request that gives up is still counted until its handlers have run.
-  alive();
-  timer = 0;
-  review();
+  toStart -= startSeconds() + Seconds.Margin + count * Seconds.PerRequest;
+  const soonest = Math.min(toStart, toGiveUp);
+  if (toStart <= t) serveAll();
+  else if (soonest < Infinity) timer = after((soonest - t) * 1000 + 1, review);
 }

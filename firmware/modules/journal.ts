@@ -3,7 +3,8 @@
 import { now } from '../espruino/clock.js';
 import { allocate } from '../espruino/memory.js';
 import { on, removeListener } from '../runtime/events.js';
-import type { Mode, RequestOptions } from '../spindown.js';
+import type { Call } from '../runtime/hooks.js';
+import type { Mode } from '../spindown.js';
 import { Code, Field, Kind, modes } from './journal/rows.js';
 import type { Meter } from './meter.js';
 
@@ -14,8 +15,6 @@ export interface Journal {
   /** Takes the journal's listeners away again. */
   end(): void;
 }
-
-type Call = (lba: number, data: Uint8Array | number, options?: RequestOptions) => unknown;
 
 const enum Steady {
   /** Power within this share, and so many watts, of the last row's needs no new row for a while. */
@@ -70,23 +69,14 @@ function notePower(add: Add): () => void {
   };
 }
 
-/** Wraps the public calls, which alone see a request as the program made it. */
 function noteRequests(add: Add): () => void {
-  const api = global.spindown as { read: Call; write: Call };
-  const originals = { read: api.read, write: api.write };
-  const noting =
-    (kind: Kind, call: Call): Call =>
-    (lba, data, options) => {
-      const sectors = typeof data === 'number' ? data : data && data.byteLength / 512;
-      add(kind | (sectors << Code.SectorsShift), lba, 0, options && options.wait);
-      return call(lba, data, options);
-    };
-  const synced = (): void => add(Kind.Sync, 0);
-  api.read = noting(Kind.Read, api.read);
-  api.write = noting(Kind.Write, api.write);
-  on('sync', synced);
-  return () => {
-    Object.assign(api, originals);
-    removeListener('sync', synced);
+  const called = (call: Call): void => {
+    const data = call[2];
+    const sectors = typeof data === 'number' ? data : data && data.byteLength / 512;
+    const options = call[3];
+    if (call[0] <= Kind.Sync)
+      add(call[0] | (sectors << Code.SectorsShift), call[1], 0, options && options.wait);
   };
+  on('call', called);
+  return () => removeListener('call', called);
 }

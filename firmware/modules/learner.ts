@@ -1,7 +1,6 @@
 // Learns how long to wait before an act that has a price, such as a stop: waiting costs 1 a second,
 // and the next access ends the game. It counts the lengths of the gaps that followed each context,
 // and picks the wait that would have cost least. docs/learning.md has the method and the proof.
-import { now } from '../espruino/clock.js';
 import { on } from '../runtime/events.js';
 import { bursts, Classes, watchBursts } from './bursts.js';
 
@@ -111,11 +110,11 @@ function decide(learner: Learner, origin: number, priceSeconds: number, detail: 
 }
 
 /** An access has ended the gap. */
-function learn(): void {
+function learn(arrivedAt: number): void {
   for (let learner: Learner | undefined; (learner = learning.decided.pop()); ) {
     const counts = learner.counts;
     const price = learner.priceSeconds;
-    const gap = now() - learner.origin;
+    const gap = arrivedAt > learner.origin ? arrivedAt - learner.origin : 0;
     const wait = learner.due - learner.origin;
     learner.creditSeconds += 2 * (gap < price ? gap : price) - (gap > wait ? wait + price : gap);
     learner.due = 0;

@@ -3,7 +3,7 @@
 
 import { wiring } from '../board/wiring.js';
 import { now } from '../espruino/clock.js';
-import * as power from '../power/task.js';
+import * as power from '../power/mode.js';
 import { emit, on } from '../runtime/events.js';
 import { settings } from '../settings/table.js';
 import type { Mode } from '../spindown.js';
@@ -25,7 +25,7 @@ export interface Meter {
   shown: MeterStatus;
 }
 
-declare module '../runtime/events.js' {
+declare module '../runtime/hooks.js' {
   interface Events {
     /** There is a new reading for the time since `sampledAt`, which is not yet booked. */
     sample: Meter;

@@ -1,8 +1,14 @@
 // Cuts the supply of a drive that has been in standby for long enough. The power task brings it back.
 import { now } from '../espruino/clock.js';
-import { DONE } from '../pending.js';
-import * as power from '../power/task.js';
-import { on, report } from '../runtime/events.js';
+import { after, cancel, type Timer } from '../espruino/timers.js';
+import { interrupted } from '../kernel/index.js';
+import { kernel } from '../kernel/link.js';
+import { Kind, Slot } from '../kernel/queue.js';
+import { forgetMode, known, mode, since } from '../power/mode.js';
+import { heldBack, queueBackground } from '../power/requests.js';
+import { cutSupply } from '../power/task.js';
+import { watch } from '../power/watchdog.js';
+import { on } from '../runtime/events.js';
 import { settings } from '../settings/table.js';
 import { type Learner, learning, newLearner, scale } from './learner.js';
 
@@ -11,46 +17,37 @@ const enum Seconds {
   Coast = 3,
 }
 
-let supply: { stoppedAt: number; timer: number; learner?: Learner };
+let timer: Timer;
+let learner: Learner;
 
 export function install(): void {
-  supply = { stoppedAt: power.since, timer: 0 };
-  const listener = plan;
-  on('mode', listener);
-  on('setting', listener);
+  on('review', review);
 }
 
-/** As a listener it is given the new mode, or a setting's name. */
-function plan(change?: string): void {
-  if (change === 'standby') supply.stoppedAt = now();
+/** How long the supply is still to stay on. */
+function secondsLeft(): number {
   const setting = settings.power_off;
-  if (supply.timer) clearTimeout(supply.timer);
-  supply.timer = 0;
   const price = settings.power_off_break_even;
-  if (setting === 'auto' && (change === 'power_off' || change === 'power_off_break_even')) {
-    supply.learner = supply.learner || newLearner(0);
-    scale(supply.learner, Seconds.Coast, price / 25);
-  }
-  if (setting === 'off' || power.mode !== 'standby') return;
-  const learner = supply.learner as Learner;
-  const stoppedAt = supply.stoppedAt;
+  if (setting === 'auto') scale((learner = learner || newLearner(0)), Seconds.Coast, price / 25);
+  if (setting === 'off' || mode !== 'standby' || !known) return Infinity;
   const wanted =
-    setting === 'auto'
-      ? learner.due || learning.decide(learner, stoppedAt, price, 0)
-      : stoppedAt + setting;
-  const wait = Math.max(wanted, stoppedAt + Seconds.Coast) - now();
-  supply.timer = setTimeout(cut, Math.max(0, wait * 1000));
+    setting === 'auto' ? learner.due || learning.decide(learner, since, price, 0) : since + setting;
+  return Math.max(wanted, since + Seconds.Coast) - now();
 }
 
-/** Asks first: a drive that has started by itself would lose its supply with its heads loaded. */
+function review(): void {
+  timer = cancel(timer);
+  const left = secondsLeft();
+  if (left === Infinity) return;
+  if (left > 0) timer = after(left * 1000 + 1, review);
+  else if (!heldBack(Slot.PowerOff)) {
+    // Asks first: a drive that has started by itself would lose its supply with its heads loaded.
+    forgetMode();
+    queueBackground(Slot.PowerOff, Kind.Command, 0, cut);
+    watch();
+  }
+}
+
 function cut(): void {
-  supply.timer = 0;
-  power.changed().catch(report);
-  power.submit(() => {
-    if (supply.timer || !power.known) return DONE;
-    if (power.mode === 'standby' && power.jobs === 1 && settings.power_off !== 'off')
-      power.switchOff();
-    else plan();
-    return DONE;
-  });
+  if (secondsLeft() <= 0 && !kernel(interrupted)) cutSupply();
 }

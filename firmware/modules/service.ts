@@ -1,12 +1,19 @@
 // Raw answers from the drive, for the host tool's identify, smart and doctor to make sense of.
-import { command } from '../ata/command.js';
-import { Remedy } from '../ata/failure.js';
+
+import { ask } from '../api/calls.js';
+import { command, reply } from '../ata/command.js';
+import { unconfigure } from '../ata/drive.js';
+import { identify, switchOn } from '../ata/setup.js';
 import { wiring } from '../board/wiring.js';
-import { allocate } from '../espruino/memory.js';
-import { Op } from '../kernel/pio.js';
+import { now } from '../espruino/clock.js';
+import { errorOf } from '../espruino/errors.js';
+import { Flag, Op } from '../kernel/pio.js';
+import { Kind } from '../kernel/queue.js';
 import { Command } from '../kernel/registers.js';
-import * as power from '../power/task.js';
-import { report } from '../runtime/events.js';
+import { mode } from '../power/mode.js';
+import { changed } from '../power/standby-check.js';
+import { cutSupply, resolve } from '../power/task.js';
+import { type Next, sleep } from '../runtime/scheduler.js';
 import type { Bus, Service } from './service-calls.js';
 
 const enum Smart {
@@ -17,49 +24,65 @@ const enum Smart {
 
 const enum Loan {
   /** It ends if unused for so long, lest a pulled cable leave the disk unattended. */
-  IdleMilliseconds = 60000,
+  IdleSeconds = 120,
+  /** Between looks at whether it has ended. */
+  PollMilliseconds = 100,
 }
 
 export function install(): Service {
+  const block = (wake: boolean, procedure: () => Next): Promise<string | null> =>
+    ask(wake ? Kind.Access : Kind.Command, { procedure: procedure }) as Promise<string | null>;
   return {
-    identify: (wake) => ask(false, wake),
-    smart: (wake) => ask(true, wake),
+    identify: (wake) => block(wake, readingIdentity),
+    smart: (wake) => block(wake, readingSmart),
     borrow: () => borrow(),
   };
 }
 
-/** A job like any other, but no access unless it may start the disk. */
-function ask(smart: boolean, wake: boolean): Promise<string | null> {
-  const block = allocate(512);
-  let refused = false;
-  const work = (): Promise<unknown> | undefined => {
-    refused = smart ? power.mode !== 'running' : power.mode === 'off';
-    if (refused) return;
-    if (smart)
-      return command(Smart.Enable, Smart.Key).then(() => command(Smart.ReadData, Smart.Key, block));
-    // Some drives start for IDENTIFY DEVICE.
-    if (power.mode === 'standby') power.changed().catch(report);
-    return command(Command.IdentifyDevice, 0, block);
-  };
-  return power
-    .submit(() => power.attempt(work, Remedy.Retry), wake ? 'read' : undefined)
-    .then(() => (refused ? null : btoa(block)));
+function replying(): Next {
+  return resolve(btoa(reply));
 }
 
+function readingIdentity(): Next {
+  if (mode === 'off') return resolve(null);
+  // Some drives start for IDENTIFY DEVICE.
+  if (mode === 'standby') changed();
+  return identify(replying);
+}
+
+function readingSmart(): Next {
+  if (mode !== 'running') return resolve(null);
+  const read = (): Next =>
+    command(Smart.ReadData | (1 << Op.CountShift), Flag.Read, replying, Smart.Key);
+  return command(Smart.Enable, 0, read, Smart.Key);
+}
+
+/** The request keeps its turn, and so the driver off the bus, for as long as the loan lasts. */
 function borrow(): Promise<Bus> {
-  return new Promise((lend) => {
-    power.submit(() => new Promise<void>((done) => lend(openBus(done))));
+  return new Promise((lend, refuse) => {
+    const procedure = (): Next => {
+      const loan = { until: 0 };
+      const lending = (): Next => {
+        if (now() < loan.until) return sleep(Loan.PollMilliseconds, lending);
+        loan.until = 0;
+        changed();
+        return resolve();
+      };
+      lend(openBus(loan));
+      return lending;
+    };
+    ask(Kind.Command, { procedure: procedure, raw: true }).catch(refuse);
   });
 }
 
-function openBus(done: () => void): Bus {
+function openBus(loan: { until: number }): Bus {
   const pins = wiring();
   const lines = pins.data.slice(0).reverse();
-  const turn = (mode: 'input' | 'output'): void =>
-    lines.forEach((line) => void pinMode(line, mode));
+  const turn = (direction: 'input' | 'output'): void =>
+    lines.forEach((line) => void pinMode(line, direction));
   const put = (word: number, strobe: string, active: number): void => {
-    if (!timer) throw new Error('the driver has the bus again');
-    used = true;
+    if (!loan.until) throw errorOf('the driver has the bus again');
+    loan.until = now() + Loan.IdleSeconds;
     digitalWrite(lines, word);
     digitalWrite(strobe, active);
     digitalWrite(strobe, 1 - active);
@@ -81,22 +104,13 @@ function openBus(done: () => void): Bus {
       turn('output');
       return btoa(new Uint8Array(words.buffer));
     },
-    giveBack: (cutSupply) => {
-      if (!timer) return;
-      clearInterval(timer);
-      timer = 0;
-      power.drive.configured = false;
-      if (cutSupply) power.switchOff();
-      else power.changed().catch(report);
-      done();
+    giveBack: (cut) => {
+      if (loan.until && cut) cutSupply();
+      loan.until = 0;
     },
   };
-  let used = true;
-  let timer = setInterval(() => {
-    if (!used) bus.giveBack();
-    used = false;
-  }, Loan.IdleMilliseconds);
-  digitalWrite(pins.supplyOff, 0);
-  power.drive.powered = true;
+  loan.until = now() + Loan.IdleSeconds;
+  unconfigure();
+  switchOn();
   return bus;
 }

@@ -1,7 +1,8 @@
 // The wear budget. It holds back stops, never requests: a stop is made only while the spin-up that
 // must follow fits the last 24 hours, and the fewer are left, the longer a gap it must promise.
 import { now } from '../espruino/clock.js';
-import * as power from '../power/task.js';
+import { times } from '../power/mode.js';
+import { vetoWith } from '../power/standby-check.js';
 import { on } from '../runtime/events.js';
 import { settings } from '../settings/table.js';
 import type { Status } from '../spindown.js';
@@ -29,12 +30,12 @@ export function install(): void {
   on('mode', listener);
   on('setting', listener);
   on('status', warn);
-  power.vetoWith(veto);
+  vetoWith(veto);
 }
 
 /** It is given the new mode, or a setting's name. */
 function hear(change: string): void {
-  scale(wear.learner, 0, power.times.breakEven / 2);
+  scale(wear.learner, 0, times.breakEven / 2);
   if (change !== 'starting') return;
   turnSlots();
   wear.spinUps[wear.slot % Slot.Count]++;
@@ -71,6 +72,6 @@ function veto(): boolean {
   return (
     t <
     (learner.due ||
-      learning.decide(learner, t, (power.times.breakEven * budget) / (budget - wear.used), 0))
+      learning.decide(learner, t, (times.breakEven * budget) / (budget - wear.used), 0))
   );
 }

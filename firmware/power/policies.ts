@@ -47,9 +47,9 @@ export function policyNamed(name: PolicyName): Policy {
   return name === 'ddt-es' ? ddtEs : ddt;
 }
 
-/** Notes an access that `arrived`, perhaps at a stopped disk, and that the drive is `ready` for. */
+/** Notes an access that `arrived`, perhaps at a stopped disk, and that the drive is `ready` for. @resident */
 export function beginAccess(s: Times, arrived: number, ready: number): void {
-  if (isNaN(s.firstAccess) || s.lastAccess + s.busyGap <= arrived) {
+  if (!s.firstAccess || s.lastAccess + s.busyGap <= arrived) {
     s.busyPeriod = s.lastAccess - s.firstAccess;
     s.firstAccess = ready;
   }

@@ -1,369 +1,277 @@
-// The power task alone changes the drive's mode. Every command passes through it as a job, one at a
-// time, so nothing starts the disk unseen and no stop can race a request.
-import * as ata from '../ata/command.js';
-import { type Failure, Remedy } from '../ata/failure.js';
-import * as setup from '../ata/setup.js';
-import { abandoned, epoch, Patrol, sound } from '../epoch.js';
+// The power task. It takes the requests one at a time, and alone starts and stops the disk.
+// docs/architecture.md draws its states.
+import { commandFailed, fail, supported, takeFailure } from '../ata/command.js';
+import { drive, unconfigure } from '../ata/drive.js';
+import { type Failure, failure, latestRange, Remedy } from '../ata/failure.js';
+import { configure, switchOff } from '../ata/setup.js';
+import * as spindle from '../ata/spindle.js';
 import { now } from '../espruino/clock.js';
-import { untraced } from '../espruino/memory.js';
-import { DONE, longerRest, type Pending, sleep } from '../pending.js';
-import { emit, report } from '../runtime/events.js';
-import { settings } from '../settings/table.js';
-import type { Cause, Mode, PolicyName } from '../spindown.js';
-import { beginAccess, type Policy, policyNamed, type Times } from './policies.js';
-import * as watchdog from './watchdog.js';
+import { errorOf } from '../espruino/errors.js';
+import { addressOf, allocate } from '../espruino/memory.js';
+import { kindOf, nextTurn, rewind } from '../kernel/index.js';
+import { at, kernel, nextAccess, retire, serve } from '../kernel/link.js';
+import { Outcome } from '../kernel/pio.js';
+import { Kind } from '../kernel/queue.js';
+import { Ahead, Served, Turn } from '../kernel/serve.js';
+import { emit } from '../runtime/events.js';
+import { type Next, rest, type State, sleep } from '../runtime/scheduler.js';
+import type { Cause } from '../spindown.js';
+import {
+  beginStart,
+  endAccess,
+  enterMode,
+  forgetMode,
+  inBurst,
+  known,
+  mode,
+  openBurst,
+  timeStart,
+} from './mode.js';
+import { giveUp, nextRemedy } from './recovery.js';
+import { type Request, requests } from './requests.js';
+import { reviewStandbyCheck } from './standby-check.js';
+import { review } from './watchdog.js';
 
-// For use within `Work` alone.
-export { Direction, drive, flush, transfer } from '../ata/command.js';
-
-/** `new_power_mode`. */
-export const enum Request {
+export const enum NewPowerMode {
   Standby = 0,
   Running = 1,
   Changed = 2,
   NoChange = 3,
 }
 
-/** Commands for the drive. After a failure it is run again from the start. */
-export type Work = () => Pending;
-
-/**
- * Empties what must be emptied before a stop, and calls `stop` with a test for whether a request
- * has come meanwhile. It lets no request through until that test has been made.
- */
-export type Drain = (stop: (requested: () => boolean) => Promise<boolean>) => Promise<boolean>;
-
-/** Until then an access can go straight to the drive: it is idle, running and within a burst. */
-let openUntil = 0;
-let burstSeconds = 0;
-export const times = { lastAccess: 0, firstAccess: NaN, busyPeriod: NaN } as Times;
-export let policy: Policy;
-/** The policies that live in modules. */
-export const addedPolicies: { [name in PolicyName]?: Policy } = {};
-let veto: (() => boolean) | undefined;
-/** Jobs queued or in flight. */
-export let jobs = 0;
-/** False while the task has been told `changed`. */
-export let known = false;
-export let request = Request.NoChange;
-export let mode: Mode = 'starting';
-/** When the mode was entered, and the time in each mode before that. */
-export let since = 0;
-export const seconds = { starting: 0, running: 0, standby: 0, off: 0 };
-export const spinUps: { [cause in Cause]?: number } = {};
-export let retries = 0;
-
-/** Whether the job in flight has left the driver alone, and so waits for something of its own. */
-export let aloof = false;
-/** Why the disk was last started. */
-export let startedFor: Cause;
-
-/** Why the job in flight needs the disk to spin, if it does. */
-let need: Cause | undefined;
-let tail: Promise<void> = DONE;
-let drain: Drain;
-/** The standby check's, and the watchdog's patrols since it last came. */
-export let timer = 0;
-let missed = 0;
-/** After a failure of its own the standby check rests. */
-let restUntil = 0;
-let restSeconds = 0;
-let startedFrom: Mode | undefined;
-const slowestStart: { [from in Mode]?: number } = {};
-
-export function drainWith(how: Drain): void {
-  drain = how;
+const enum Milliseconds {
+  /** Without a supply: long enough for the spindle to coast down and the supply to drain. */
+  PowerCycle = 3000,
 }
 
-/** Takes up the settings. A module may wrap the policy afterwards, on the `setting` event. */
-export function configure(): void {
-  times.breakEven = settings.break_even_period;
-  times.esTolerance = settings.es_tolerance;
-  times.esTimeout = settings.es_timeout;
-  times.busyGap = settings.busy_gap === 'auto' ? times.breakEven : settings.busy_gap;
-  times.timeout = settings.timeout;
-  policy = addedPolicies[settings.policy] || policyNamed(settings.policy);
-  burstSeconds = Math.min(0.25, times.busyGap);
-  openUntil = 0;
+/** The request whose turn it is. */
+let request: Request;
+let slot = 0;
+/** What the kernel has just said. A local variable would make each function that has it slower. */
+let outcome = 0;
+
+function kind(): Kind {
+  return kernel(kindOf, slot);
 }
 
-export function setPolicy(replacement: Policy): void {
-  policy = replacement;
+/** Why the request needs the disk to spin, if it does. */
+function cause(): Cause | undefined {
+  if (!(kernel(nextTurn) & Turn.Disk)) return;
+  return (['read', 'write', 'sync', 'read', 'writeback', 'writeback'] as Cause[])[kind()] || 'read';
 }
 
-/** While `test` holds, no stop that a policy asks for is made. */
-export function vetoWith(test: typeof veto): void {
-  veto = test;
+/** `new_power_mode`: what the task has been asked to do with the drive. */
+export function newPowerMode(): NewPowerMode {
+  if (request && kind() === Kind.Standby) return NewPowerMode.Standby;
+  if (request && mode === 'starting' && cause()) return NewPowerMode.Running;
+  return known ? NewPowerMode.NoChange : NewPowerMode.Changed;
 }
 
-/** Runs `work` as an access: at once if it can, or else in its turn, the disk spinning. @resident */
-export function access(work: Work, cause: Cause): Pending {
-  if (now() >= openUntil) return queue(work, cause);
-  const pending = work();
-  if (pending) return adopt(pending, work, cause);
-  times.lastAccess = now();
-  openUntil = times.lastAccess + burstSeconds;
+/** Takes the next request. An access to a disk that is ready needs no preparing. @resident */
+function idle(): Next {
+  return (request = requests[(slot = nextAccess(at))] as Request) ? accessing() : taking;
 }
 
-function queue(work: Work, cause: Cause): Promise<unknown> {
-  return submit(() => attempt(work), cause);
+function taking(): Next {
+  request = requests[(slot = kernel(nextTurn) & Turn.SlotMask)] as Request;
+  // A call that was abandoned has left only the kernel's half of its request.
+  if (!request) return slot ? retiring() : reviewing;
+  request.arrivedAt = request.arrivedAt || now();
+  return preparing;
 }
 
-/**
- * Queues a job, which reaches the drive through `attempt`. With a `cause` it is an access, and the
- * disk is started for it. Without, it moves none of the times.
- */
-export function submit<T>(job: () => Promise<T>, cause?: Cause): Promise<T> {
-  if (!jobs) watchdog.begin();
-  const born = epoch;
-  const arrived = now();
-  const begin = (): Promise<T> => {
-    beginAccess(times, arrived, now());
-    return job();
-  };
-  const run = (): Promise<T> => {
-    if (!sound(born)) throw abandoned();
-    need = cause;
-    aloof = !cause;
-    if (!cause) return job();
-    return known && mode === 'running' ? begin() : attempt(() => undefined).then(begin);
-  };
-  return track(tail.then(run), cause);
-}
-
-/** Within a job: runs `work`, with ever stronger remedies; only up to `most` if the drive answers. */
-export function attempt(
-  work: Work,
-  most?: Remedy,
-  remedy?: Remedy,
-  first?: Failure,
-): Promise<unknown> {
-  const born = epoch;
-  aloof = false;
-  const ready = known && mode === 'running';
-  return (ready ? DONE : DONE.then(() => sound(born) && prepare(remedy)))
-    .then(() => {
-      if (!sound(born)) throw abandoned();
-      return work();
-    })
-    .catch((error: Failure) => recover(error, work, most, remedy, first));
-}
-
-/** The mode is unknown. Finds out, without starting a stopped disk. */
-export function changed(): Promise<unknown> {
-  // A look is to come anyway, and a program that sets the clock often must not fill the queue.
-  if (jobs && !known) return tail;
-  doubt();
-  return submit(() => attempt(() => undefined));
-}
-
-/** Stops the disk, unless a request comes first. Resolves to whether it has stopped. */
-export function stop(): Promise<boolean> {
-  const stopUnless = (requested: () => boolean): Promise<boolean> => {
-    need = undefined;
-    return attempt(() => {
-      if (mode !== 'running') return;
-      if (jobs > 1 || requested()) return ata.idle(false);
-      return ata.stop().then(() => enter('standby'));
-    }).then(() => mode !== 'running');
-  };
-  return submit(() => {
-    request = Request.Standby;
-    // The look shows whether the disk has stopped by itself, and if not, sets the drive's timer.
-    if (mode === 'running') doubt();
-    return attempt(() => undefined).then(() => {
-      if (mode !== 'running') return true;
-      if (!ata.drive.managed) throw new Error('the drive has no power management');
-      emit('stopping');
-      // Should the drive stop by itself from here on, the dirty sectors still go out.
-      need = 'writeback';
-      return drain(stopUnless);
-    });
-  });
-}
-
-/** Within a job: isolates the bus and cuts the drive's supply. */
-export function switchOff(): void {
-  setup.switchOff();
-  enter('off');
-}
-
-/** The longest that the next start may take, by those so far, or a slow drive's time before any. */
-export function startSeconds(): number {
-  return slowestStart[settings.power_off === 'off' && mode !== 'off' ? 'standby' : 'off'] || 8;
-}
-
-/** The standby check. @resident */
-export function check(): void {
-  missed = 0;
-  if (jobs) return;
-  if (!known || (mode === 'standby' && now() > since + ata.Seconds.Backstop)) act(false);
-  else if (mode === 'running' && policy(times, now()) && !(veto && veto())) act(true);
-}
-
-/** For each of the watchdog's patrols: replaces the check's timer if it is lost, and says so. */
-export function revive(): boolean {
-  if (!timer || ++missed <= Patrol.Patience) return false;
-  timer = missed = 0;
-  pace();
-  return true;
-}
-
-/** For the watchdog: forgets every job. */
-export function restart(): void {
-  jobs = 0;
-  aloof = false;
-  tail = DONE;
-  request = Request.NoChange;
-  doubt();
-}
-
-/** Does what the check asked for. A drive that will not have it is asked less and less often. */
-function act(stopping: boolean): void {
-  if (now() < restUntil) return;
-  (stopping ? stop() : changed()).then(
-    () => {
-      if (stopping) restSeconds = 0;
-    },
-    (error: Failure) => {
-      restSeconds = longerRest(restSeconds);
-      restUntil = now() + restSeconds;
-      report(error);
-    },
-  );
-}
-
-/** Makes a job of work that `access` began, and that has to wait for the drive. */
-function adopt(pending: Promise<unknown>, work: Work, cause: Cause): Promise<unknown> {
-  need = cause;
-  return track(
-    pending.catch((error: Failure) => recover(error, work)),
-    cause,
-  );
-}
-
-function track<T>(job: Promise<T>, cause?: Cause): Promise<T> {
-  const born = epoch;
-  const ended = (): void => {
-    if (!sound(born)) return;
-    jobs--;
-    aloof = false;
-    request = Request.NoChange;
-    if (!timer) watchdog.end();
-    if (!cause) return;
-    times.lastAccess = now();
-    if (!jobs && known) openUntil = times.lastAccess + burstSeconds;
-  };
-  jobs++;
-  openUntil = 0;
-  tail = job.then(ended, ended);
-  if (cause) emit('access');
-  return job;
-}
-
-function recover(
-  error: Failure,
-  work: Work,
-  most?: Remedy,
-  tried?: Remedy,
-  first?: Failure,
-): Promise<unknown> {
-  const next = (tried || Remedy.None) + 1;
-  untraced(error);
-  doubt();
-  const answers = error.refused || error.remedy < Remedy.PowerCycle;
-  if (next <= error.remedy && !(answers && most && next > most)) {
-    retries++;
-    return attempt(work, most, next, first || error);
+/** Sees to the first thing that the drive lacks for this request. Those states lead back here. */
+function preparing(): Next {
+  kernel(rewind);
+  const turn = kernel(nextTurn);
+  const what = (turn >> Turn.KindShift) & Kind.Mask;
+  const disk = turn & Turn.Disk;
+  const powered = disk || (turn & Turn.PastEnd && !drive.sectors);
+  if ((powered || what >= Kind.Standby) && !request.raw) {
+    if (!(drive.powered || powered)) enterMode('off');
+    else if (!drive.configured) return resetting(false, cause() || 'read');
+    else if (disk && drive.foreign && what < Kind.Standby) return refusingDrive;
+    else if (!known || (disk && mode !== 'running')) return probing;
   }
-  // A refusal names its sector. Else the first error says what was wanted, the last how things stand.
-  if (!first || error.refused) throw error;
-  if (error.message !== first.message) first.message += '; then ' + error.message;
-  first.refused = false;
-  throw first;
+  if (turn & Turn.PastEnd) return refusingSectors;
+  if (what === Kind.Standby) return stopping;
+  return disk ? accessing : serving();
 }
 
-/** Leaves the drive configured, its mode known, and spinning if the job in flight needs that. */
-function prepare(remedy: Remedy | undefined): Pending {
-  if (remedy === Remedy.PowerCycle) {
-    switchOff();
-    // Long enough for the spindle to coast down and the supply to drain.
-    return sleep(3000).then(() => probe('recovery', true));
+function resetting(hard: boolean, why: Cause): Next {
+  if (!drive.powered) beginStart(why);
+  return configure(hard, probing);
+}
+
+function probing(): Next {
+  return spindle.checkPowerMode(probed);
+}
+
+/** A drive that does not tell its mode is taken to spin, unless it is known to have been stopped. */
+function probed(): Next {
+  if (spindle.saysSpinning() || !(drive.tellsMode || (known && mode === 'standby'))) {
+    beginStart('drive');
+    return spinning;
   }
-  if (!need && !ata.drive.powered) return void enter('off');
-  if (!known || !ata.drive.configured) return probe(need, remedy === Remedy.Reset);
-  // A disk that has started by itself must not pass for one that starts in no time.
-  if (need && mode !== 'running') return ata.drive.tellsMode ? probe(need, false) : start(need);
+  const why = cause();
+  if (!why || mode === 'running') enterMode('standby');
+  return why ? starting : preparing;
 }
 
-function probe(cause: Cause | undefined, hardReset: boolean): Promise<unknown> {
-  if (cause && !ata.drive.powered) starting(cause);
-  return (hardReset || !ata.drive.configured ? setup.open(hardReset) : DONE)
-    .then(ata.spinning)
-    .then((spinning) => {
-      if (spinning) return start('drive');
-      if (!cause) return enter('standby');
-      if (mode === 'running') enter('standby');
-      return start(cause);
-    });
+function starting(): Next {
+  beginStart(cause() as Cause);
+  return spinningUp;
 }
 
-function start(cause: Cause): Promise<void> {
-  starting(cause);
-  return (cause === 'drive' ? DONE : ata.spinUp())
-    .then((upToSpeed) => {
-      if (startedFrom && (upToSpeed || startedFrom === 'off'))
-        slowestStart[startedFrom] = Math.max(slowestStart[startedFrom] || 0, now() - since);
-      return ata.idle(request === Request.Standby);
-    })
-    .then(() => enter('running'));
+function spinningUp(): Next {
+  reviewStandbyCheck();
+  return spindle.spinUp(spinning);
 }
 
-function starting(cause: Cause): void {
-  const from = mode;
-  if (from !== 'standby' && from !== 'off') return;
-  startedFor = cause;
-  spinUps[cause] = (spinUps[cause] || 0) + 1;
-  if (request !== Request.Standby) request = Request.Running;
-  enter('starting');
-  if (cause !== 'drive') startedFrom = from;
+function spinning(): Next {
+  timeStart(supported);
+  return spindle.idle(kind() === Kind.Standby, running);
 }
 
-function doubt(): void {
-  known = false;
-  openUntil = 0;
-  pace();
+function running(): Next {
+  enterMode('running');
+  reviewStandbyCheck();
+  return preparing;
 }
 
-function enter(next: Mode): void {
-  const t = now();
-  const previous = mode;
-  seconds[previous] += t - since;
-  since = t;
-  mode = next;
-  known = next !== 'starting';
-  startedFrom = undefined;
-  if (next === 'standby') setup.releaseBus(0);
-  pace();
-  if (next === previous) return;
-  emit('mode', next);
-  if (next !== 'running') return;
-  // A disk that is found spinning at boot gets a whole idle period before it is stopped.
-  if (isNaN(times.firstAccess)) times.lastAccess = t;
-  emit('started');
+/** @inline */
+function accessing(): Next {
+  inBurst() || openBurst(request.arrivedAt);
+  return transferring();
+}
+
+/** @inline */
+function transferring(): Next {
+  outcome = serve(at, addressOf(request.payload, 1));
+  endAccess();
+  return outcome ? unfinished(transferring) : resolving();
+}
+
+/** Like `transferring`, for what is no access: a stop, or a request that the cache can serve. */
+function serving(): Next {
+  outcome = serve(at, addressOf(request.payload, 1));
+  return outcome ? unfinished(serving) : resolving();
+}
+
+function unfinished(state: State): Next {
+  if (outcome === Served.NoBuffer) return allocating(state);
+  if (outcome < 0) return handedBack();
+  if (outcome & Outcome.Waiting) return sleep(outcome >> Outcome.DetailShift, state);
+  return commandFailed(outcome);
+}
+
+/** What the kernel leaves to us. */
+function handedBack(): Next {
+  if (outcome === Served.Procedure) return request.procedure || resolving;
+  if (kind() === Kind.Sync) return reject(request.refusal as Error);
+  return outcome === Served.MayStop
+    ? spindle.standbyImmediate(stopped)
+    : spindle.idle(false, () => resolve(false));
+}
+
+function allocating(state: State): Next {
+  try {
+    request.payload = request.result = allocate((request.payload as number) * 512);
+  } catch (error) {
+    return reject(error as Error);
+  }
+  return state();
+}
+
+/** A stop is a look at the mode, which also sets the drive's own timer, a flush, and the command. */
+function stopping(): Next {
+  if (mode !== 'running') return resolve(true);
+  if (!drive.managed) return reject(errorOf('the drive has no power management'));
+  if (!drive.timerSet) return probing;
+  if (!request.result) {
+    request.result = true;
+    emit('stopping');
+  }
+  return serving;
+}
+
+function stopped(): Next {
+  enterMode('standby');
+  return resolving;
+}
+
+function refusingDrive(): Next {
+  // The retry looks whether it is still there.
+  unconfigure();
+  const reason = 'the drive is ' + drive.foreign + ', not ' + drive.name;
+  return fail(failure(cause() === 'read' ? 'READ' : 'WRITE', reason, Remedy.Retry));
+}
+
+function refusingSectors(): Next {
+  const range = latestRange();
+  const last = range[0] + range[1] - 1;
+  return reject(errorOf('sector ' + last + ' is past the last, ' + (drive.sectors - 1)));
 }
 
 /**
- * The check runs only while nothing else would stop the disk, so that the board can sleep. That
- * includes a disk that was found stopped: no command sets its timer without the risk of starting it.
+ * Follows a failure of the drive, or a step that Espruino has abandoned. Either way the request is
+ * taken up again from its last flush.
  */
-function pace(): void {
-  const drive = ata.drive;
-  const unguarded = mode === 'standby' && drive.tellsMode && !drive.timerSet;
-  const wanted = !known || unguarded || (mode === 'running' && drive.managed);
-  if (wanted && !timer) timer = setInterval(check, 1000);
-  if (!wanted && timer) {
-    clearInterval(timer);
-    timer = missed = 0;
-  }
+export function recovering(): Next {
+  const error = takeFailure();
+  if (!request) return idle;
+  if (request.error) return reject(request.error);
+  forgetMode();
+  if (!error) unconfigure();
+  const remedy = error ? nextRemedy(request, error) : Remedy.Retry;
+  if (remedy === Remedy.Retry) return preparing;
+  if (remedy === Remedy.Reset) return resetting(true, 'recovery');
+  if (remedy === Remedy.PowerCycle) return powerCycling;
+  const final = giveUp(request, error as Failure, kind() === Kind.Sync);
+  return final ? reject(final) : preparing;
+}
+
+function powerCycling(): Next {
+  cutSupply();
+  return sleep(Milliseconds.PowerCycle, () => resetting(true, 'recovery'));
+}
+
+/** For a request's own procedure or `resolve`. The spindle should have stopped. */
+export function cutSupply(): void {
+  switchOff();
+  enterMode('off');
+}
+
+/** Ends the request. */
+export function resolve(result?: unknown): Next {
+  request.result = result;
+  return resolving;
+}
+
+/** @inline */
+function resolving(): Next {
+  request.onDone(request.result);
+  return retiring();
+}
+
+function reject(error: Error): Next {
+  request.error = error;
+  request.onError(error);
+  return retiring();
+}
+
+/** @resident */
+function retiring(): Next {
+  request = requests[slot] = undefined as never;
+  return (outcome = retire(at, slot)) ? goingOn() : rest(idle);
+}
+
+function goingOn(): Next {
+  return outcome === Ahead.Review ? reviewing : idle;
+}
+
+function reviewing(): Next {
+  if (kernel(nextTurn)) sleep(0, idle);
+  else rest(idle);
+  return void review();
 }

@@ -1,86 +1,65 @@
-// Starts the firmware afresh, with its dirty sectors, when code of its own has been abandoned or a
-// timer lost: for want of memory, by Ctrl-C, or by a `clearInterval()` that names no timer. It runs
-// only while something else does, and is the one part that knows every layer.
+// Keeps the firmware's timers in step with its state, and so replaces those that Espruino has lost.
+// It runs only while something else does.
+import { cancel, every, hasId, idOf, keepInterval, soon, type Timer } from '../espruino/timers.js';
+import { Line } from '../kernel/cache.js';
+import { countLines } from '../kernel/index.js';
+import { kernel } from '../kernel/link.js';
+import { emit } from '../runtime/events.js';
+import { alarm, wake } from '../runtime/scheduler.js';
+import { settings } from '../settings/table.js';
+import { requests } from './requests.js';
+import { reviewStandbyCheck } from './standby-check.js';
 
-import * as requests from '../api/calls.js';
-import * as writeBack from '../cache/write-back.js';
-import { abandoned, alive, epoch, nextEpoch, Patrol, silent, sound } from '../epoch.js';
-import { now } from '../espruino/clock.js';
-import * as gate from '../gate.js';
-import { emit, report } from '../runtime/events.js';
-import * as power from './task.js';
-
-const enum Spare {
-  /** A timer that comes due with no memory is lost. This one outlasts a shortage of some minutes. */
-  Seconds = 300,
+const enum Milliseconds {
+  Period = 10000,
+  /** A timer that comes due with no memory is lost. The spare outlasts a shortage of some minutes. */
+  Spare = 300000,
 }
 
-let timer = 0;
-let spare = 0;
-let dueAt = -Infinity;
+let timer: Timer = 0;
+let id = 0;
+let spare: Timer;
 
-/** Whether the next patrol is overdue, or none is planned. @inline */
-export function unwatched(): boolean {
-  return now() > dueAt;
+/** For when a request has been queued. @inline */
+export function watch(): unknown {
+  return hasId(timer, id) || keepWatch(true);
 }
 
-/** For when work is about to begin. An earlier shortage that met no work need not fail this one. */
-export function begin(): void {
-  if (!busy() && !sound(epoch)) restart();
-  alive();
-  if (unwatched()) plan(true);
+/** For when a sector has become dirty, and there is no time for more. @inline */
+export function watchFromAfar(): unknown {
+  return spare || (spare = every(Milliseconds.Spare, watchdog));
 }
 
-/** For when work has ended, and may have been the last. */
-export function end(): void {
-  if (!needed()) plan(false);
+/** As an overlay it would cost the first cached write a millisecond. @resident */
+function watchdog(): void {
+  renew();
 }
 
-function busy(): number {
-  return power.jobs || gate.holds || gate.waiting.length || requests.waiting.length;
+function renew(): void {
+  const old = spare;
+  spare = every(Milliseconds.Spare, watchdog);
+  cancel(old);
+  if (alarm) wake();
+  review();
 }
 
-function needed(): number {
-  return busy() || power.timer || writeBack.timer;
+/** In two turns of the event loop, so that neither is long. */
+export function review(): void {
+  soon(reviewOwnTimers);
+  emit('review');
 }
 
-/** Espruino reuses the id of a timer that is gone, so one that may have been lost is left alone. */
-function plan(wanted: boolean): void {
-  const old = [timer, spare];
-  const left = dueAt - now();
-  if (wanted) {
-    spare = setTimeout(patrol, (Patrol.Seconds + Spare.Seconds) * 1000);
-    timer = setTimeout(patrol, Patrol.Seconds * 1000);
-  }
-  dueAt = wanted ? now() + Patrol.Seconds : -Infinity;
-  if (left > 0) clearTimeout(old[0]);
-  if (left > -1) clearTimeout(old[1]);
+function reviewOwnTimers(): void {
+  keepWatch(
+    reviewStandbyCheck() ||
+      alarm ||
+      requests.some((request) => request) ||
+      (settings.dirty_writeback_centisecs && kernel(countLines, Line.Dirty, 0)),
+  );
 }
 
-function patrol(): void {
-  plan(true);
-  const stalled = silent() && !power.aloof && (power.jobs || gate.holds || requests.urgent());
-  if (!sound(epoch) || stalled) restart();
-  if (power.revive()) rouseModules();
-  writeBack.revive();
-  if (!power.timer) end();
-}
-
-function restart(): void {
-  const error = abandoned();
-  const interrupted = busy();
-  nextEpoch(() => {
-    power.restart();
-    gate.restart();
-    writeBack.pace();
-    requests.rejectAll(error);
-  });
-  rouseModules();
-  if (interrupted) report(error);
-}
-
-/** Their timers may be lost too. They set them afresh when they hear of a setting. */
-function rouseModules(): void {
-  power.configure();
-  emit('setting', 'policy');
+function keepWatch(wanted: unknown): void {
+  spare = keepInterval(spare, wanted ? Milliseconds.Spare : 0, watchdog);
+  timer = keepInterval(timer, wanted ? Milliseconds.Period : 0, watchdog);
+  id = idOf(timer);
 }

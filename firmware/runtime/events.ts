@@ -1,31 +1,14 @@
-// Listeners: the layers above, the optional modules and the user's program alike.
-import type { Mode, Settings, Status } from '../spindown.js';
-
-/** Each event, and what its listeners are given. */
-export interface Events {
-  /** The drive has entered this mode. */
-  mode: Mode;
-  started: undefined;
-  /** A stop is about to begin, with its flush. */
-  stopping: undefined;
-  /** An access has arrived, unless it follows the last within 0.25 s and is served at once. */
-  access: undefined;
-  /** `sync()` has been called. */
-  sync: undefined;
-  setting: keyof Settings;
-  /** A status is being put together, and may be added to. */
-  status: Status;
-  /** A failure that no caller is waiting for. */
-  error: Error;
-}
+// Listeners for the events in hooks.d.ts.
+import { enter } from '../kernel/link.js';
+import type { Events } from './hooks.js';
 
 type Listener = (detail: never) => void;
-const listeners: { [event: string]: Listener[] | undefined } = {};
+export const listeners: { [event in keyof Events]?: Listener[] } = {};
 
 export let lastError: string | null = null;
 
 export function on<K extends keyof Events>(event: K, listener: (detail: Events[K]) => void): void {
-  listeners[event] = (listeners[event] || []).concat([listener]);
+  listeners[event] = ((listeners[event] || []) as Listener[]).concat([listener]);
 }
 
 export function removeListener(event: keyof Events, listener: Listener): void {
@@ -44,6 +27,7 @@ export function emit<K extends keyof Events>(event: K, detail?: Events[K]): void
       console.log('spindown: a listener for ' + event + ' threw ' + error);
     }
   });
+  enter();
 }
 
 export function report(error: Error): void {

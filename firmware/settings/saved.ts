@@ -1,7 +1,7 @@
 // Settings in flash, in the files that stored.d.ts describes. A save only fills erased bytes of a
 // file that is there already. Espruino makes a file by writing its header, and may compact first:
 // a power cut in either can cost all of Storage.
-
+import { errorOf } from '../espruino/errors.js';
 import type { SavedSettings } from './stored.js';
 import { definitions, type Value } from './table.js';
 
@@ -43,7 +43,7 @@ export function save(name: string, value: Value): void {
   const spare = log
     ? log.length - records.length - Log.RecordBytes
     : storage.getFree() - Log.Bytes - Log.FileHeaderBytes;
-  if (spare < 0) throw new Error('no room to save: use "spindown set" on the host');
+  if (spare < 0) throw errorOf('no room to save: use "spindown set" on the host');
   const record = ' ' + value + keyOf(name);
   storage.write(Log.Name, record, records.length, log ? log.length : Log.Bytes);
   // By itself, so that it vouches for all the rest.

@@ -1,4 +1,5 @@
 // The one table of settings. The console, the command line and the manual all follow it.
+import { errorOf } from '../espruino/errors.js';
 import type { Settings } from '../spindown.js';
 
 export type Value = number | string;
@@ -90,7 +91,7 @@ export function definitionOf(name: string, table: Definition[]): Definition {
   const found = table.find((definition) => definition.name === name);
   if (found) return found;
   const names = table.map((definition) => definition.name).join(', ');
-  throw new Error('no setting is called ' + JSON.stringify(name) + '; there are ' + names);
+  throw errorOf('no setting is called ' + JSON.stringify(name) + '; there are ' + names);
 }
 
 /** Throws, with what is allowed, unless the setting takes `value`. */
@@ -102,7 +103,7 @@ export function validate(definition: Definition, value: unknown): void {
       : typeof value === 'string' && definition.words.indexOf(value) >= 0;
   if (valid) return;
   const given = typeof value === 'number' ? value : JSON.stringify(value);
-  throw new Error(definition.name + ' takes ' + allowed(definition) + ', not ' + given);
+  throw errorOf(definition.name + ' takes ' + allowed(definition) + ', not ' + given);
 }
 
 /** The optional module that a value needs, if any. */

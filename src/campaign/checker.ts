@@ -40,6 +40,11 @@ export interface Witness {
   violated(rule: string, detail: string): void;
 }
 
+/** A user's buffer may be a view at any offset. */
+function viewOf({ sectors }: Range, called: number): Uint8Array {
+  return new Uint8Array(sectors * 512 + (called & 3)).subarray(called & 3);
+}
+
 export class Checker {
   readonly waiting = new Set<Call>();
   /** Whether any failure has reached the user since the board started. */
@@ -76,12 +81,13 @@ export class Checker {
       alone: !this.waiting.size,
     };
     for (const other of this.waiting) other.alone = false;
-    if (request.kind === 'read') call.buffer = new Uint8Array(request.sectors * 512).fill(0xdd);
+    if (request.kind === 'read') call.buffer = viewOf(request, called).fill(0xdd);
     if (request.kind === 'write') {
       const { lba, sectors, options } = request;
       const ordered = options ? Infinity : called;
       call.write = { lba, sectors, called, ordered, state: 'waiting', durable: false };
-      call.buffer = dataOf(call.write);
+      call.buffer = viewOf(request, called);
+      call.buffer.set(dataOf(call.write));
       this.ledger.writes.push(call.write);
     }
     this.waiting.add(call);
@@ -100,7 +106,7 @@ export class Checker {
       this.synced = Math.max(this.synced, call.called);
       this.checkSynced(call.called, false);
     } else if (request.kind === 'read') {
-      const bytes = value as Uint8Array;
+      const bytes = new Uint8Array(value as Uint8Array);
       const [wrong] = this.ledger.compare(
         request,
         (lba) => bytes.subarray((lba - request.lba) * 512),

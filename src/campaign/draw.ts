@@ -43,6 +43,7 @@ const FAULTS: DrawFault[] = [
   (dice) => ({ kind: 'power cut', remains: dice.pick(REMAINS) }),
   (dice) => ({ kind: dice.pick(['drive resets', 'supply dips']), remains: dice.pick(REMAINS) }),
   () => ({ kind: 'board resets' }),
+  () => ({ kind: 'memory moves' }),
   (dice) => ({ kind: dice.pick(['drive stops', 'drive starts']) }),
   (_, lba) => ({ kind: 'unreadable sector', lba }),
   (dice, lba) => ({

@@ -82,7 +82,7 @@ export class Faults {
     this.feltUntil = Math.min(this.feltUntil, this.now);
   }
 
-  /** Every fault but those that concern the board's program: resets and clock jumps. */
+  /** Every fault but those that concern the board's program: resets, clock jumps and moves of memory. */
   strike(fault: Fault): void {
     const { drive, board } = this;
     switch (fault.kind) {

@@ -11,6 +11,10 @@ const EPISODES: Record<string, { actions: Action[]; seconds: number }> = {
   'a write into a full cache': { actions: [write(0, 7), write(9, 3)], seconds: 0.2 },
   'a sync': { actions: [...DIRTY, { kind: 'sync' }], seconds: 0.2 },
   'a write-back by age': { actions: DIRTY, seconds: 0.9 },
+  'a sync that starts the disk': {
+    actions: [{ kind: 'standby' }, ...DIRTY, { kind: 'sync' }],
+    seconds: 0.4,
+  },
   'a stop': { actions: [...DIRTY, { kind: 'standby' }], seconds: 0.2 },
 };
 

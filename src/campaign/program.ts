@@ -39,7 +39,6 @@ export class Program {
       status: () => shortage.aside(() => board.spindown.status()),
       settings: () => shortage.aside(() => board.spindown.get()),
     });
-    board.extraE.getErrorFlags = () => shortage.takeFlags();
     board.print = (line) => {
       // The firmware prints what a listener throws, and its own modules listen too.
       if (shortage.abandoning) return;
@@ -70,6 +69,11 @@ export class Program {
     this.call(() => this.globals.setTime(seconds));
   }
 
+  /** As `E.defrag()` and a compaction of Storage do. */
+  moveMemory(): void {
+    this.board.memory.moveAll(() => this.dice.below(4));
+  }
+
   perform(action: Exclude<Action, { kind: 'fault' }>): void {
     const { spindown } = this.board;
     const mistake = (): never => {
@@ -84,6 +88,7 @@ export class Program {
         spindown.removeListener(action.event, listener);
         this.log(`in a listener for ${action.event}:`);
         this.request(action.request);
+        this.moveMemory();
         mistake();
       };
       spindown.on(action.event as 'error', listener);

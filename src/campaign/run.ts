@@ -13,6 +13,8 @@ export interface RunOptions {
   log?: (line: string) => void;
   /** Storage files to use in place of the shipped ones. */
   files?: Map<string, string>;
+  /** The same for the kernel as JavaScript. */
+  kernel?: string;
 }
 
 export interface Outcome {
@@ -57,6 +59,7 @@ class Run {
       profile: SPEEDS[scenario.speed],
       initially: scenario.initially,
       quirks: scenario.quirks,
+      kernel: options.kernel,
       files: new Map(options.files ?? flashedFiles(boardNamed('raspberry-pi-pico'))),
     });
     this.board.drive.resetLosesCache = scenario.resetLosesCache;
@@ -151,6 +154,7 @@ class Run {
     faults.strike(fault);
     if (fault.kind === 'wrong IDENTIFY') this.strike(fault.cause);
     if (fault.kind === 'clock jumps') this.afterTurn.push(() => program.setTime(fault.to));
+    if (fault.kind === 'memory moves') this.afterTurn.push(() => program.moveMemory());
     if (!restarts) return;
     checker.restarted();
     program.running = false;

@@ -24,7 +24,7 @@ export type Misdeed = 'abort' | 'device fault' | 'hang' | 'seizure' | 'slow' | '
 
 export type Fault =
   | { kind: 'power cut' | 'drive resets' | 'supply dips'; remains: Remains }
-  | { kind: 'board resets' | 'drive stops' | 'drive starts' }
+  | { kind: 'board resets' | 'memory moves' | 'drive stops' | 'drive starts' }
   | { kind: 'unreadable sector'; lba: number }
   | { kind: 'unwritable sector'; lba: number; how: Exclude<Misdeed, 'slow'>; seconds: number }
   /** With no `seconds`, only the next such command fails. */

@@ -47,6 +47,8 @@ const FORMS: Record<string, Encoder> = {
   'asrs r,r,#': shiftRight(0x1000),
   'adds r,r,r': three(0x1800, 3),
   'subs r,r,r': three(0x1a00, 3),
+  'adds r,r,#': three(0x1c00, 3),
+  'subs r,r,#': three(0x1e00, 3),
   'movs r,r': two(0x0000),
   'movs r,#': withByte(0x2000),
   'cmp r,#': withByte(0x2800),
@@ -61,8 +63,6 @@ const FORMS: Record<string, Encoder> = {
   'uxtb r,r': two(0xb2c0),
   'mov r,r': ([d, m]) => 0x4600 | ((d >> 3) << 7) | (m << 3) | (d & 7),
   'bx r': ([m]) => 0x4700 | (m << 3),
-  'strb r,[r,r]': three(0x5400, 3),
-  'ldrb r,[r,r]': three(0x5c00, 3),
   'str r,[r,#]': three(0x6000, 5, 4),
   'ldr r,[r,#]': three(0x6800, 5, 4),
   'strb r,[r,#]': three(0x7000, 5),
@@ -120,20 +120,39 @@ function encode(line: string, address: number, labels: Map<string, number>): num
   return [form(operands)];
 }
 
-export function assemble(source: string): { bytes: Buffer; labels: Map<string, number> } {
-  const labels = new Map<string, number>();
-  const instructions: { line: string; address: number }[] = [];
-  let size = 0;
-  for (const line of source.split('\n').map((text) => text.trim())) {
-    if (line.endsWith(':')) {
-      if (labels.has(line.slice(0, -1))) throw new Error(`${line} is defined twice`);
-      labels.set(line.slice(0, -1), size);
-    } else if (line) {
-      instructions.push({ line, address: size });
-      size += line.startsWith('bl ') ? 4 : 2;
-    }
-  }
+interface Layout {
+  labels: Map<string, number>;
+  instructions: { line: string; address: number }[];
+  size: number;
+}
 
+/** A conditional branch reaches only 256 bytes. One that must go further hops over a plain one. */
+function layOut(lines: string[]): Layout {
+  const layout: Layout = { labels: new Map(), instructions: [], size: 0 };
+  const addresses = lines.map((line) => {
+    const address = layout.size;
+    if (line.endsWith(':')) {
+      if (layout.labels.has(line.slice(0, -1))) throw new Error(`${line} is defined twice`);
+      layout.labels.set(line.slice(0, -1), address);
+    } else {
+      layout.instructions.push({ line, address });
+      layout.size += line.startsWith('bl ') ? 4 : 2;
+    }
+    return address;
+  });
+  const relaxed = lines.flatMap((line, i) => {
+    const [mnemonic, target] = line.split(' ');
+    const condition = mnemonic[0] === 'b' ? CONDITIONS.indexOf(mnemonic.slice(1)) : -1;
+    const bytes = (layout.labels.get(target) ?? addresses[i]) - addresses[i] - 4;
+    if (condition < 0 || (bytes >= -256 && bytes < 256)) return line;
+    return [`b${CONDITIONS[condition ^ 1]} .+4`, `b ${target}`];
+  });
+  return relaxed.length > lines.length ? layOut(relaxed) : layout;
+}
+
+export function assemble(source: string): { bytes: Buffer; labels: Map<string, number> } {
+  const lines = source.split('\n').map((text) => text.trim());
+  const { labels, instructions, size } = layOut(lines.filter((line) => line));
   const bytes = Buffer.alloc(size);
   for (const { line, address } of instructions) {
     try {

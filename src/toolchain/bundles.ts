@@ -34,9 +34,12 @@ export function flashedFiles(board: Board, generic = false): Map<string, string>
   return files.set('.boot0', BOOT_LINE);
 }
 
+let kernel: string | undefined;
+
 /** The kernel as CommonJS, which `require`s its primitives. */
 export function kernelSource(): string {
-  return readFileSync(new URL('kernel.js', FOLDER), 'utf8');
+  kernel ??= readFileSync(new URL('kernel.js', FOLDER), 'utf8');
+  return kernel;
 }
 
 export function boardNamed(name: string): Board {

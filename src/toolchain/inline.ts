@@ -8,6 +8,7 @@ import {
   parseScript,
   type Reference,
   references,
+  replacingNames,
   type TaggedFunction,
   taggedFunctions,
 } from './source.js';
@@ -29,9 +30,9 @@ function expansion(
   const parameters = callee.node.params.map((node) => code.slice(node.start, node.end));
   if (
     call.arguments.length !== parameters.length ||
-    call.arguments.some(({ type }) => type !== 'Identifier')
+    call.arguments.some(({ type }) => type !== 'Identifier' && type !== 'Literal')
   ) {
-    refuse('each argument must be a plain name');
+    refuse('each argument must be a plain name or a literal');
   }
   const locals = all
     .filter((use) => within(use, caller.node) && !use.topLevel)
@@ -53,6 +54,22 @@ function expansion(
       : refuse(`a ${node.type}`);
   });
   return `(${parts.join(', ')})`;
+}
+
+/** Puts each top-level constant that is a number in place of its name, since a name takes a variable. */
+export function withConstants(code: string): string {
+  const program = parseScript(code);
+  const values = new Map<string, string>();
+  const declarations = program.body.flatMap((node): Edit[] => {
+    if (node.type !== 'VariableDeclaration' || node.kind !== 'const') return [];
+    const [{ id, init }, other] = node.declarations;
+    if (other || id.type !== 'Identifier' || init?.type !== 'Literal') return [];
+    if (typeof init.value !== 'number') return [];
+    values.set(id.name, `(${init.value})`);
+    return [{ start: node.start, end: node.end, text: () => '' }];
+  });
+  const uses = replacingNames(program, (name) => values.get(name));
+  return edited(code, [...declarations, ...uses]);
 }
 
 export function inlined(code: string): string {

@@ -1,35 +1,74 @@
-// Builds firmware/kernel/ into machine code, and into the JavaScript that calls it.
+// Builds firmware/kernel/ into machine code, and into the modules that stand in for its source.
 import { resolve } from 'node:path';
 import { rollup } from 'rollup';
 import type { Board } from '../../firmware/board/boards.js';
 import { primitivesFor } from '../../firmware/kernel/thumb.js';
+import { code, constant, label } from '../../firmware/kernel/thumb-code.js';
+import { crc32 } from '../common/crc32.js';
 import { assemble } from './assembler.js';
 import { compile } from './compiler.js';
-import { ENTRY_POINTS } from './entry-points.js';
+import { entryOffset } from './entry-points.js';
 
 /** Where `tsc -p firmware` puts its output. */
 export const COMPILED = resolve('dist/espruino');
 export const KERNEL = resolve(COMPILED, 'kernel/index.js');
 export const PRIMITIVES = resolve(COMPILED, 'kernel/primitives.js');
+export const MACHINE_CODE = resolve(COMPILED, 'kernel/machine-code.js');
 
-/** The whole kernel in assembly. */
-export async function kernelAssembly(board: Board): Promise<string> {
-  const bundle = await rollup({ input: KERNEL, external: [PRIMITIVES] });
-  const { output } = await bundle.generate({ format: 'es' });
-  return [compile(output[0].code), primitivesFor(board)].join('\n');
+/** `Alignment.SpareBytes` of firmware/kernel/bytes.ts. */
+const SPARE_BYTES = 4;
+
+export interface NativeKernel {
+  bytes: Buffer;
+  /** What stands in for kernel/index.js and kernel/machine-code.js. */
+  modules: Map<string, string>;
 }
 
-/** What stands in for kernel/index.js on a known board. */
-export async function nativeKernel(board: Board): Promise<string> {
-  const { bytes, labels } = assemble(await kernelAssembly(board));
-  const calls = ENTRY_POINTS.map(([name, arity]) => {
-    const signature = `int(${Array(arity).fill('int').join(',')})`;
-    // The low bit of the address asks for Thumb state.
-    return `export const ${name} = E.nativeCall(${labels.get(name)} + 1, '${signature}', code);`;
-  });
-  return `
+/**
+ * Given the kernel's memory and up to three arguments, this points r7 at the variables, attaches the
+ * cache that follows them, and moves the arguments down.
+ */
+function entering(variableBytes: number): string {
+  return code(
+    label('enter'),
+    'push {r0-r3, lr}',
+    constant('r1', variableBytes),
+    'bl align',
+    'movs r7, r0',
+    'pop {r0}',
+    constant('r1', variableBytes + SPARE_BYTES),
+    'adds r0, r0, r1',
+    'bl attach',
+    'pop {r0-r2, pc}',
+  ).text;
+}
+
+/** The kernel in assembly: a stub for each entry point, in order of name, and then its functions. */
+export async function kernelAssembly(
+  board: Board,
+): Promise<{ assembly: string; entries: string[]; variableBytes: number }> {
+  const bundle = await rollup({ input: KERNEL, external: [PRIMITIVES] });
+  const [chunk] = (await bundle.generate({ format: 'es' })).output;
+  const entries = chunk.exports.toSorted();
+  const stubs = entries.map((name) => `push {r7, lr}\nbl enter\nbl ${name}\npop {r7, pc}`);
+  const { assembly, variableBytes } = compile(chunk.code);
+  const parts = [...stubs, entering(variableBytes), assembly, primitivesFor(board)];
+  return { assembly: parts.join('\n'), entries, variableBytes };
+}
+
+export async function nativeKernel(board: Board): Promise<NativeKernel> {
+  const { assembly, entries, variableBytes } = await kernelAssembly(board);
+  const { bytes } = assemble(assembly);
+  const offsets = entries.map((name, i) => `export const ${name} = ${entryOffset(i)};`);
+  const machineCode = `
     if (process.env.BOARD !== '${board.espruinoName}' || (E.getClock() || {}).hclk > ${board.clockHz})
       throw new Error('spindown: this build is for the ${board.title} at up to ${board.clockHz / 1e6} MHz');
-    const code = E.toFlatString(atob('${bytes.toString('base64')}'));
-    ${calls.join('\n')}`;
+    export const CODE_BYTES = ${bytes.length};
+    export const CODE_CRC = ${crc32(bytes)};
+    export const VARIABLE_BYTES = ${variableBytes};`;
+  const modules = new Map([
+    [KERNEL, offsets.join('\n')],
+    [MACHINE_CODE, machineCode],
+  ]);
+  return { bytes, modules };
 }

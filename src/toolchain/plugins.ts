@@ -5,33 +5,34 @@ import { join, relative } from 'node:path';
 import type { OutputChunk, Plugin } from 'rollup';
 import { minify } from 'terser';
 import type { Board } from '../../firmware/board/boards.js';
+import { withAppendix } from './appendix.js';
 import { espruinoGlobals, publicNames } from './declarations.js';
 import { espruinoProblems } from './espruino-check.js';
-import { inlined } from './inline.js';
-import { COMPILED, KERNEL, nativeKernel } from './kernel.js';
+import { inlined, withConstants } from './inline.js';
+import { COMPILED, nativeKernel } from './kernel.js';
 import { type Homes, splitOverlays } from './overlays.js';
-import { taggedFunctions } from './source.js';
+import { edited, parseScript, replacingNames, taggedFunctions } from './source.js';
+import { untokenised } from './tokens.js';
 
 const MODULES = join(COMPILED, 'modules');
-const INSTALLERS = join(COMPILED, 'modules/installers.js');
+const INSTALLERS = join(MODULES, 'installers.js');
 
 /** Puts a known board's machine code and pins in place of the portable ones. */
-export function forBoard(board: Board): Plugin {
-  return {
-    name: 'board',
-    load(id) {
-      if (id === KERNEL) return nativeKernel(board);
-      if (id !== join(COMPILED, 'board/wiring.js')) return null;
-      return `export function wiring() { return ${JSON.stringify(board.wiring)}; }`;
-    },
-  };
+export async function forBoard(board: Board): Promise<Plugin[]> {
+  const { bytes, modules } = await nativeKernel(board);
+  const wiring = `export function wiring() { return ${JSON.stringify(board.wiring)}; }`;
+  modules.set(join(COMPILED, 'board/wiring.js'), wiring);
+  return [
+    { name: 'board', load: (id) => modules.get(id) },
+    forEspruino(board.bundleLimitBytes, bytes),
+  ];
 }
 
 /** Writes what firmware/modules/installers.d.ts declares. */
 export function withInstallers(): Plugin {
   return {
     name: 'installers',
-    resolveId: (source) => (source.endsWith('/installers.js') ? INSTALLERS : null),
+    resolveId: (source) => (source === './modules/installers.js' ? INSTALLERS : null),
     load(id) {
       if (id !== INSTALLERS) return null;
       const names = readdirSync('firmware/modules')
@@ -48,58 +49,73 @@ export function withInstallers(): Plugin {
   };
 }
 
-/** Minifies, and says where the overlays belong under their new names. */
-async function minified(chunk: OutputChunk): Promise<{ code: string; homes: Homes }> {
-  const nameCache = { vars: { props: {} as Record<string, string> } };
-  const source = inlined(chunk.code.replace(/^export \{ \$ \};$/m, ''));
+/** Where each overlay belongs. */
+function homesIn(chunk: OutputChunk): Homes {
+  const homes: Homes = new Map();
+  for (const [id, module] of Object.entries(chunk.modules)) {
+    const optional = id.startsWith(MODULES) && id !== INSTALLERS;
+    const home = optional ? relative(MODULES, id).replace(/[\\/.].*/, '') : '';
+    for (const { name, tags } of taggedFunctions(module.code ?? '')) {
+      if (!tags.includes('@resident')) homes.set(`$${name}`, home);
+    }
+  }
+  return homes;
+}
+
+/** A name with a `$` is not shortened. The overlays' are about to go, and leave the short ones free. */
+async function minified(chunk: OutputChunk, homes: Homes): Promise<string> {
+  const plain = withConstants(inlined(chunk.code.replace(/^export \{ \$ \};$/m, '')));
+  const program = parseScript(plain);
+  const marked = (name: string): string | undefined =>
+    homes.has(`$${name}`) ? `$${name}` : undefined;
+  const declarations = program.body.flatMap((node) => {
+    if (node.type !== 'FunctionDeclaration') return [];
+    return { ...node.id, text: () => marked(node.id.name) ?? node.id.name };
+  });
+  const source = edited(plain, [...declarations, ...replacingNames(program, marked)]);
   const { code = '' } = await minify(source, {
     // As ES5, so that no name of an overlay ends up as a shorthand property.
     ecma: 5,
-    nameCache,
     // The interpreter would read an inlined function again each time that it passed it.
     compress: { passes: 2, reduce_funcs: false, inline: 0, typeofs: false },
     mangle: {
       toplevel: true,
       eval: true,
-      reserved: source.match(/\$\w*/g) ?? [],
+      reserved: source.match(/\$[\w$]*/g) ?? [],
       properties: { builtins: true, reserved: publicNames() },
     },
     format: { ascii_only: true },
   });
-  const homes: Homes = new Map();
-  for (const [id, module] of Object.entries(chunk.modules)) {
-    const home = id.startsWith(MODULES) ? relative(MODULES, id).replace(/[\\/.].*/, '') : '';
-    for (const { name, tags } of taggedFunctions(module.code ?? '')) {
-      if (!tags.includes('@resident')) homes.set(nameCache.vars.props[`$${name}`], home);
-    }
-  }
-  return { code, homes };
+  return code;
 }
 
 /**
  * Writes the Storage files: `spindown`, and one for each optional module. Fails on anything that
  * Espruino lacks, or if `spindown` is over `limitBytes`.
  */
-export function forEspruino(limitBytes = Infinity): Plugin {
+export function forEspruino(limitBytes = Infinity, machineCode?: Buffer): Plugin {
   return {
     name: 'espruino',
     async generateBundle(_options, bundle) {
       const [[fileName, chunk]] = Object.entries(bundle);
       delete bundle[fileName];
-      const { code, homes } = await minified(chunk as OutputChunk);
+      const homes = homesIn(chunk as OutputChunk);
+      const code = await minified(chunk as OutputChunk, homes);
       const id = createHash('sha256').update(code).digest('hex').slice(0, 8);
       const files = splitOverlays(code.replace('BUILD_ID', id), homes, `//${id} spindown\n`);
 
       const main = files.get('') ?? '';
       const globals = espruinoGlobals().add('$overlays');
-      const problems = [code, main].flatMap((text) => espruinoProblems(text, globals));
-      if (main.length > limitBytes) problems.push(`${main.length} bytes is over ${limitBytes}`);
+      const problems = [code, untokenised(main)].flatMap((text) => espruinoProblems(text, globals));
+      if (machineCode) files.set('', withAppendix(main, machineCode));
+      const { length } = files.get('') ?? '';
+      if (length > limitBytes) problems.push(`${length} bytes is over ${limitBytes}`);
       if (problems.length) this.error(problems.join('\n'));
       for (const [module, source] of files) {
         this.emitFile({
           type: 'asset',
           fileName: module ? `spindown.${module}` : 'spindown',
-          source,
+          source: Buffer.from(source, 'latin1'),
         });
       }
     },

@@ -63,6 +63,24 @@ export function references(program: Program): Reference[] {
     }));
 }
 
+/** An edit for each use of a top-level name for which `replacement` has a text. */
+export function replacingNames(
+  program: Program,
+  replacement: (name: string) => string | undefined,
+): Edit[] {
+  const shorthands = new Set(
+    [...descendants(program)].flatMap((node) =>
+      'shorthand' in node && node.shorthand ? node.start : [],
+    ),
+  );
+  return references(program).flatMap(({ name, start, end, topLevel }) => {
+    const text = topLevel && replacement(name);
+    return text
+      ? { start, end, text: () => (shorthands.has(start) ? `${name}: ${text}` : text) }
+      : [];
+  });
+}
+
 export interface Edit {
   start: number;
   end: number;

@@ -17,7 +17,7 @@ function run(batch: Batch) {
 
 it('250 seeds, with every kind of fault among them, break no guarantee', () => {
   const { faults } = run({ kind: 'seed', first: 1, count: 250 });
-  expect(Object.values(faults).filter((times) => times >= 5)).toHaveLength(16);
+  expect(Object.values(faults).filter((times) => times >= 5)).toHaveLength(17);
 });
 
 it('a power cut that tears a sector, at any bus operation of a write, flush or stop, breaks none', () => {

@@ -1,161 +1,215 @@
 // Shows that the checker can fail: each bug is planted in the compiled firmware, and must be caught.
 import { join } from 'node:path';
 import { rollup } from 'rollup';
-import { beforeAll, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { drawScenario } from '../../src/campaign/draw.js';
 import { runScenario } from '../../src/campaign/run.js';
 import { boardNamed } from '../../src/toolchain/bundles.js';
-import { COMPILED } from '../../src/toolchain/kernel.js';
+import { COMPILED, KERNEL, PRIMITIVES } from '../../src/toolchain/kernel.js';
 import { forBoard, withInstallers } from '../../src/toolchain/plugins.js';
 
 const MOST_SEEDS = 1000;
 
-/** The bug, the code that it replaces and its own, and the rule that must catch it. */
-const BUGS: [string, string | RegExp, string, string][] = [
+const DURABLE = 'sync() is durable';
+const LATEST = 'a read returns the latest write';
+const STOPPED = 'no stop command to a stopped disk';
+const AT_REST = 'all comes to rest';
+
+/** The bug, its file, the code that it replaces and its own, and the rule that must catch it. */
+type Bug = [string, string, string | RegExp, string, string];
+
+const BUGS: Bug[] = [
   [
     'skip the flush before standby',
-    'return drain(stopUnless);',
-    'return stopUnless(() => false);',
+    'kernel/serve',
+    'locked = kind;',
+    'if (kind === 5) return -3;',
     'no stop with dirty data',
   ],
-  [
-    'mark clean without a flush',
-    /count\(runs.length === 1 \? .*flush\(\)\)/,
-    'count()',
-    'sync() is durable',
-  ],
+  ['mark clean without a flush', 'kernel/serve', /issueFlush\(\);\s+return 6/, 'return 6', DURABLE],
   [
     'mark clean though the flush failed',
-    'if (error.aborted && !drive.claimsFlush)',
-    'if (true)',
-    'sync() is durable',
+    'kernel/pio',
+    'if (flags & 128',
+    'if (flags & 32 || flags & 128',
+    DURABLE,
   ],
   [
     'trust a second flush',
-    /let previous = -1;\s+return repeat/,
-    'return command(drive.flushOp).then(() => true); repeat',
-    'sync() is durable',
+    'kernel/serve',
+    /(?<=function rewind\(\) {)/,
+    'if (phase === 6) return issueFlush();',
+    DURABLE,
   ],
   [
     'ignore ERR',
-    /if \(outcome\)\s+throw failed/,
-    'if (outcome && !(outcome & 1)) throw failed',
-    'a read returns the latest write',
+    'kernel/pio',
+    'if (flags & 128',
+    'if (!(flags & 32)) return 0; if (flags & 128',
+    LATEST,
   ],
   [
     'read past the dirty sectors',
-    /if \(dirty\(\)\)\s+return readMerged.*;/,
-    '',
-    'a read returns the latest write',
+    'kernel/serve',
+    'dirtied = kind;',
+    'if (phase === 1) return 7; dirtied = kind;',
+    LATEST,
   ],
   [
     'keep a copy that a large write has outdated',
-    'forget(runOf(lba, count));',
+    'kernel/serve',
+    /cache.discard\(16 [^;]+;/,
     '',
-    'a read returns the latest write',
+    LATEST,
   ],
   [
     'write back a minute late',
-    'centisecs * 10)',
-    'centisecs && centisecs * 10 + 60000)',
+    'cache/write-back',
+    'dirty_expire_centisecs * 10',
+    'dirty_expire_centisecs * 10 + 60000',
     'nothing old is missing',
   ],
   [
     'let a bad sector block the rest',
-    'refusal = error;',
-    'throw error;',
+    'power/recovery',
+    '!kernel(skip)',
+    '!kernel(skip) || recovery.stage > 0 && awaited',
     'a bad sector blocks no other',
   ],
   [
     'drop a refused sector',
-    'markFailed(slot);',
-    'forget(slot | 65536);',
-    'a read returns the latest write',
+    'kernel/write-back',
+    /cache.setState\(untried[^;]+;/,
+    'cache.discard(16);',
+    LATEST,
   ],
   [
     'let a bad sector hold up the stop',
-    'flushed.catch(tolerate)',
-    'flushed',
+    'power/task',
+    'final ? reject(final)',
+    'final || kind() === 5 ? reject(final || error)',
     'a bad sector blocks no stop',
   ],
   [
     'never cut the supply in recovery',
-    'next <= error.remedy',
-    'next <= Math.min(2, error.remedy)',
+    'power/recovery',
+    '>= strongest',
+    '>= Math.min(2, strongest)',
     'a request fails only for a cause, which it names',
   ],
   [
     'take any drive for our own',
-    'drive.stranger = ours',
-    'drive.stranger = true',
+    'ata/setup',
+    'drive.foreign = name',
+    "drive.foreign = true ? '' : name",
     'no other drive is read or written',
   ],
   [
+    'overlook that memory ran out',
+    'power/task',
+    /if \(!error\)\s+unconfigure\(\);/,
+    'if (!error) return resolving;',
+    LATEST,
+  ],
+  [
     'start with IDLE alone',
-    /\(cause === 'drive' \? DONE : spinUp\(\)\)/,
-    'DONE.then(() => idle(false)).then(() => true)',
+    'power/task',
+    'spindle.spinUp(spinning)',
+    'spindle.idle(false, spinning)',
     'a wait is met',
   ],
   [
     'stop a disk without asking whether it spins',
-    /if \(mode === 'running'\)\s+doubt\(\);/,
+    'power/task',
+    /if \(!drive.timerSet\)\s+return probing;/,
     '',
-    'no stop command to a stopped disk',
+    STOPPED,
   ],
   [
     'tell a stopped disk to stop',
-    /return enter\('standby'\);/,
-    "return command(0xe0).then(() => enter('standby'));",
-    'no stop command to a stopped disk',
+    'power/task',
+    'why ? starting : preparing',
+    'why ? starting : spindle.standbyImmediate(preparing)',
+    STOPPED,
   ],
   [
     'leave a disk that was found stopped unwatched',
-    '!known || unguarded',
-    '!known',
-    'all comes to rest',
+    'power/standby-check',
+    'unguarded ?',
+    'false ?',
+    AT_REST,
   ],
-  ['believe any IDENTIFY block', 'if (flaw)', 'if (false)', 'only a true IDENTIFY is believed'],
   [
-    'overlook that memory ran out',
-    "errorFlags().indexOf('MEMORY') >= 0",
-    'false',
-    'a read returns the latest write',
+    'believe any IDENTIFY block',
+    'ata/setup',
+    'if (flaw)',
+    'if (false)',
+    'only a true IDENTIFY is believed',
   ],
+  [
+    'move unaligned bytes in one direction only',
+    'kernel/bytes',
+    'const gap = to - from;',
+    'const gap = (to | from) & 3 ? 0 : to - from;',
+    LATEST,
+  ],
+  [
+    'take a moved cache for aligned',
+    'kernel/bytes',
+    /if \(old !== content\)\s+move[^;]+;/,
+    '',
+    LATEST,
+  ],
+  [
+    'call the kernel where it was before a listener ran',
+    'runtime/events',
+    /\benter\(\);/,
+    '',
+    'the firmware keeps to ATA, and throws nothing',
+  ],
+  ['never replace a lost timer', 'power/watchdog', /if \(alarm\)\s+wake\(\);/, '', AT_REST],
 ];
 
-let source = '';
-
-beforeAll(async () => {
-  // Overlays are cut from minified code. Without them the code keeps its names.
-  const withoutOverlays = {
-    name: 'no-overlays',
-    load: (id: string) => (id === join(COMPILED, 'overlays.js') ? 'export const $ = 0;' : null),
+/** What `runScenario` is to use in place of the shipped kernel, or of the shipped files. */
+async function planted(file: string, original: string | RegExp, bug: string) {
+  let places = 0;
+  const plant = {
+    name: 'plant',
+    transform(code: string, id: string) {
+      if (id !== join(COMPILED, `${file}.js`)) return;
+      places = code.split(original).length - 1;
+      return code.replace(original, bug);
+    },
   };
+  const inKernel = file.startsWith('kernel/');
+  const plugins = inKernel ? [] : [withInstallers(), forBoard(boardNamed('raspberry-pi-pico'))];
   const bundle = await rollup({
-    input: join(COMPILED, 'main.js'),
-    plugins: [withoutOverlays, withInstallers(), forBoard(boardNamed('raspberry-pi-pico'))],
+    input: inKernel ? KERNEL : join(COMPILED, 'main.js'),
+    external: [PRIMITIVES],
+    plugins: [plant, ...plugins],
     logLevel: 'silent',
   });
-  const { output } = await bundle.generate({ format: 'es' });
-  source = output[0].code.replace(/^export .*/m, '');
-});
+  const { output } = await bundle.generate({ format: inKernel ? 'cjs' : 'es' });
+  expect(places, 'places where the bug can be planted').toBe(1);
+  if (inKernel) return { kernel: output[0].code };
+  return { files: new Map(output.map((f) => [f.fileName, f.source.toString('latin1')])) };
+}
 
 /** The first seed that breaks `rule`, or any rule if none is given. */
-function firstToBreak(code: string, seeds: number, rule?: string) {
-  const files = new Map([['spindown', code]]);
+function firstToBreak(options: object, seeds: number, rule?: string) {
   for (let seed = 1; seed <= seeds; seed++) {
-    const { violation } = runScenario(drawScenario(seed), { files });
+    const { violation } = runScenario(drawScenario(seed), options);
     if (violation && violation.rule === (rule ?? violation.rule)) return seed;
   }
 }
 
-it('the firmware passes when it is bundled this way', () => {
-  expect(firstToBreak(source, 40)).toBeUndefined();
+it.each([
+  ['kernel/bytes', 'const gap'],
+  ['power/task', 'let outcome'],
+])('the firmware passes when %s is built this way', async (file, unchanged) => {
+  expect(firstToBreak(await planted(file, unchanged, unchanged), 20)).toBeUndefined();
 });
 
-it.each(BUGS)('catches: %s', (_, original, planted, rule) => {
-  const places = source.split(original).length - 1;
-  expect(places, 'places where the bug can be planted').toBe(1);
-  const seed = firstToBreak(source.replace(original, planted), MOST_SEEDS, rule);
-  expect(seed).toBeDefined();
+it.each(BUGS)('catches: %s', async (_, file, original, bug, rule) => {
+  expect(firstToBreak(await planted(file, original, bug), MOST_SEEDS, rule)).toBeDefined();
 });

@@ -12,10 +12,13 @@ const BENCH = 'bench audio-player --duration 60 --policy always-on --set cache_s
   ' ',
 );
 
-const stateOf = ({ spindown }: VirtualBoard) => ({ settings: spindown.get(), read: spindown.read });
+const stateOf = ({ spindown }: VirtualBoard) => ({
+  settings: spindown.get(),
+  borrowed: spindown.status().warnings.some((warning) => /borrowed/.test(warning)),
+});
 type State = ReturnType<typeof stateOf>;
 const alwaysOn = (state: State) => state.settings.policy === 'always-on';
-const recording = (state: State, before: State) => state.read !== before.read;
+const recording = (state: State) => state.borrowed;
 
 async function killed(args: string[], begun: typeof recording, speed = 1) {
   const { board, port } = await fastSim({ speed });
@@ -24,7 +27,7 @@ async function killed(args: string[], begun: typeof recording, speed = 1) {
   const state = () => stateOf(board);
   const before = state();
   const child = spawn(process.execPath, [CLI, ...args, ...port]);
-  await vi.waitUntil(() => begun(state(), before), { timeout: 60_000, interval: 5 });
+  await vi.waitUntil(() => begun(state()), { timeout: 60_000, interval: 5 });
   child.kill('SIGKILL');
   await once(child, 'exit');
   return { board, port, before, state, warnings: () => board.spindown.status().warnings };

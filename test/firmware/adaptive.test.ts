@@ -71,6 +71,7 @@ describe('adaptive', () => {
     const { gap, spindown, loop, wait } = adaptive();
     gap(0.1);
     wait(spindown.standby());
+    loop.runUntil(loop.seconds);
     expect(loop.timerCount).toBe(0);
     repeated(10, [60]).forEach(gap);
     expect(loop.timerCount).toBe(0);
@@ -95,6 +96,20 @@ describe('adaptive', () => {
     ['random requests', workload('random')],
   ])('keeps up with ddt-es on %s', (_, trace) => {
     expect(joules(trace, 'adaptive')).toBeLessThan(1.02 * joules(trace, 'ddt-es'));
+  });
+
+  it('takes a beat of half the break-even time for one habit, however it jitters', () => {
+    const withBeats = (...beats: number[]) =>
+      joules(
+        readsAfter(
+          repeated(
+            10,
+            beats.flatMap((beat) => [3, 8, beat, 60]),
+          ),
+        ),
+        'adaptive',
+      );
+    expect(withBeats(4.99, 5.01) / withBeats(5.01, 5.01)).toBeCloseTo(1, 3);
   });
 
   it.skipIf(!existsSync(join(DATA, 'traces')))('beats ddt-es on real traces', async () => {

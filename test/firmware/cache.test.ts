@@ -117,7 +117,7 @@ describe('write-back', () => {
 
   it('saves a size that only a restart has room for, and refuses one that has none', () => {
     const r = rig({ cache_sectors: 32 });
-    r.board.freeVariables = 2000;
+    r.board.freeVariables = 3000;
     expect(() => r.spindown.set('cache_sectors', 128)).toThrow(
       /^no room for a cache of 128 sectors$/,
     );
@@ -125,6 +125,16 @@ describe('write-back', () => {
     expect(r.spindown.get('cache_sectors')).toBe(32);
     r.spindown.set('cache_sectors', 48, true);
     r.board.freeVariables = 4000;
+    expect(r.board.boot().spindown.get('cache_sectors')).toBe(64);
+  });
+
+  it('refuses a size that has no room at once, dirty or not, and saves nothing', () => {
+    const r = rig();
+    r.write(1, pattern(1));
+    r.board.freeVariables = 1700;
+    expect(() => r.spindown.set('cache_sectors', 9999)).toThrow('no room');
+    expect([r.spindown.get('cache_sectors'), r.read(1), r.take()]).toEqual([64, pattern(1), []]);
+    r.board.freeVariables = Infinity;
     expect(r.board.boot().spindown.get('cache_sectors')).toBe(64);
   });
 
@@ -136,6 +146,7 @@ describe('write-back', () => {
         at: fc.nat(24),
         sectors: fc.integer({ min: 1, max: 9 }),
         skew: fc.nat(3),
+        movedTo: fc.option(fc.nat(3)),
       });
       const edges = fc.constantFrom(0, 2 ** 28 - 12, 2 ** 31 - 12, 2 ** 32 - 12, 2 ** 47);
       const property = fc.property(
@@ -147,7 +158,8 @@ describe('write-back', () => {
             { attachment, profile: { ...REFERENCE, sectors: 2 ** 48 - 1 } },
           );
           const model = new Uint8Array(33 * 512);
-          requests.forEach(({ write, at, sectors, skew }, i) => {
+          requests.forEach(({ write, at, sectors, skew, movedTo }, i) => {
+            if (movedTo !== null) r.board.memory.moveAll(() => movedTo);
             const buffer = new Uint8Array(sectors * 512 + skew).subarray(skew);
             const part = model.subarray(at * 512, (at + sectors) * 512);
             if (write) {

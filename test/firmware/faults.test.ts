@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import type { Step } from '../../src/virtual/drive/commands.js';
 import { CURES, VirtualDrive } from '../../src/virtual/drive/drive.js';
 import { identityBlock } from '../../src/virtual/drive/identity-block.js';
+import { REFERENCE } from '../../src/virtual/drive/profile.js';
 import { ABRT, DF, ERR } from '../../src/virtual/drive/task-file.js';
 import { VirtualBoard } from '../../src/virtual/model/board.js';
 import { observe } from '../../src/virtual/model/promise.js';
@@ -195,18 +196,32 @@ describe('requests', () => {
     expect(results([r.spindown.write(20, pattern(1))])).toEqual(['done']);
   });
 
-  it('begin one at a time on a small board, in their order', () => {
-    const r = rig();
-    r.board.freeVariables = 1300;
-    const reads = [r.spindown.read(1, 1), r.spindown.read(2, 1)];
-    const all = results([r.spindown.write(2, pattern(1)), r.spindown.write(2, pattern(2))]);
+  it('take effect in their order, though a later one would fit the cache', () => {
+    const r = rig({ cache_sectors: 4 });
+    const all = results([r.spindown.write(0, pattern(1, 8)), r.spindown.write(2, pattern(2))]);
+    const read = r.spindown.read(2, 1);
     expect(all).toEqual(['pending', 'pending']);
-    expect([r.wait(reads[1]), r.read(2)]).toEqual([new Uint8Array(512), pattern(2)]);
+    expect([r.wait(read), r.read(2), all]).toEqual([pattern(2), pattern(2), ['done', 'done']]);
+  });
+
+  it('let other timers run, however closely they follow each other', () => {
+    const r = rig({}, { profile: { ...REFERENCE, accessSeconds: 0 } });
+    const buffer = new Uint8Array(32_768);
+    const again = (): unknown => r.spindown.read(0, buffer).then(() => void again());
+    const due = r.loop.seconds + 0.1;
+    let late = Infinity;
+    const note = () => {
+      late = r.loop.seconds - due;
+    };
+    r.loop.setTimer(note, 100, false);
+    again();
+    r.board.run(0.2);
+    expect(late).toBeLessThan(0.005);
   });
 
   it('are refused, not queued, when the board is nearly out of memory', () => {
     const r = rig();
-    r.board.freeVariables = 500;
+    r.board.freeVariables = 250;
     const all = results([1, 2].map((lba) => r.spindown.read(lba, pattern(0))));
     r.board.run(1);
     expect(all).toEqual(['done', 'no room for another request']);
@@ -231,13 +246,12 @@ describe('memory that runs out', () => {
   function board() {
     const virtual = new VirtualBoard();
     const { loop } = virtual;
-    virtual.extraE.getErrorFlags = () => loop.shortage.takeFlags();
     virtual.boot().wait(virtual.spindown.sync());
     loop.uncaught = () => {};
     return virtual;
   }
 
-  it('at any point of a sync loses nothing, promises nothing false, and lets the disk stop', () => {
+  it('at any point of a sync loses nothing, is made good, and lets the disk stop', () => {
     const outcomes = new Set<string>();
     for (let allocations = 0, struck = true; struck; allocations++) {
       const virtual = board();
@@ -256,7 +270,7 @@ describe('memory that runs out', () => {
       outcomes.add(outcome);
       expect([durable(), drive.spindle.spinning(loop.seconds)]).toEqual([true, false]);
     }
-    expect([...outcomes].sort()).toEqual(['durable: true', 'the board ran out of memory']);
+    expect([...outcomes]).toEqual(['durable: true']);
   });
 
   it('while the firmware has nothing to do fails no later request', () => {

@@ -194,6 +194,7 @@ describe('the meter module', () => {
     board.run(20);
     expect(board.loop.timerCount).toBe(1);
     spindown.set('meter', 'off', true);
+    board.run(0);
     expect([board.loop.timerCount, status().meter]).toEqual([0, undefined]);
   });
 });

@@ -58,6 +58,7 @@ describe('power_off', () => {
   it('takes effect at once, either way', () => {
     const { board, drive, spindown, loop } = stopped(20);
     spindown.set('power_off', 'off', true);
+    board.run(0);
     expect(loop.timerCount).toBe(0);
     board.run(100);
     expect(drive.powered).toBe(true);

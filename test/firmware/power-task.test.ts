@@ -180,6 +180,7 @@ describe('a stop', () => {
   it('leaves no timer running', () => {
     const r = rig();
     r.write(0, pattern(1));
+    r.board.run(0);
     // The standby check, write-back, and the watchdog's two.
     expect(r.loop.timerCount).toBe(4);
     r.board.run(12);

@@ -101,7 +101,10 @@ export function modules(root: string, names: string[]) {
 
 export async function pins(root: string) {
   const facts: string[] = [];
-  for (const { name, wiring } of (await compiled(root, 'firmware/board/boards.js')).BOARDS) {
+  const { BOARDS } = await compiled(root, 'firmware/board/boards.js').catch(() =>
+    compiled(root, 'firmware/board/boards.js'),
+  );
+  for (const { name, wiring } of BOARDS) {
     for (const [role, pin] of Object.entries(wiring)) facts.push(`${name} ${role}: ${pin}`);
   }
   // The firmware's latch bits are held to the circuit in test/hw.

@@ -58,7 +58,7 @@ describe('the firmware build', () => {
       /bytes is over 200/,
     );
     expect(readFileSync('dist/bundles/espruino-pico/spindown').length).toBeLessThanOrEqual(
-      32 * 1024,
+      24 * 1024,
     );
   });
 
@@ -98,14 +98,24 @@ describe('the assembler', () => {
 });
 
 describe('the compiler', () => {
-  const core = new Core(new VirtualBoard());
+  const board = new VirtualBoard();
+  const core = new Core(board);
+  /** Runs `f`, with r7 at zeroed variables that follow the code. */
+  const run = (source: string, words: number[]) => {
+    const { assembly, variableBytes } = compile(source);
+    const stub = 'push {r7, lr}\nmovs r7, r3\nbl f\npop {r7, pc}';
+    const memory = new Uint8Array(4096 + variableBytes);
+    memory.set(assemble(`${stub}\n${assembly}`).bytes);
+    const address = board.memory.addressOf(memory);
+    return core.call(address + 1, [...words, address + 4096]);
+  };
 
   it('agrees with JavaScript on random programs', () => {
     const { value } = fc.letrec<{ value: string; test: string }>((tie) => ({
       value: fc.oneof(
-        { maxDepth: 4 },
+        { maxDepth: 3 },
         fc.oneof(
-          fc.constantFrom('a', 'b', 'c'),
+          fc.constantFrom('a', 'b', 'c', 'g', 'list[a & 63]', 'list[1]'),
           fc.nat(2 ** 31 - 1).map(String),
           fc.nat(300).map(String),
         ),
@@ -124,7 +134,7 @@ describe('the compiler', () => {
         { maxDepth: 2 },
         fc
           .tuple(
-            fc.constantFrom('a', 'b'),
+            fc.constantFrom('a', 'b', 'g'),
             fc.constantFrom('<', '<=', '>', '>=', '===', '!=='),
             fc.constantFrom('c', '0', '7', '-1'),
           )
@@ -138,19 +148,32 @@ describe('the compiler', () => {
       ),
     }));
     const word = fc.oneof(fc.integer(), fc.integer({ min: -2, max: 8 }));
-    const property = fc.property(value, fc.tuple(word, word, word), (expression, words) => {
-      const source = `function f(a, b, c) { return ${expression}; }
+    const property = fc.property(
+      value,
+      value,
+      fc.tuple(word, word, word),
+      (expression, other, words) => {
+        const source = `let g = 0; const list = new Int32Array(64);
+        function f(a, b, c) {
+          for (let i = 0; i < 2; i++) { g = ${expression}; list[g & 63] = b; if (g & 4) a = ${other}; }
+          return ${expression};
+        }
         function sum(x, y) { let n = y & 3; while (true) { if (!n) break; x += n * 3; n -= 1; } return x | 0; }`;
-      core.load(assemble(compile(source)).bytes);
-      expect(core.call(1, words)).toBe(new Function(`${source}; return f(${words})`)());
-    });
+        expect(run(source, words)).toBe(new Function(`${source}; return f(${words})`)());
+      },
+    );
     fc.assert(property, { seed: 1, numRuns: 400 });
   });
 
-  it.each(['return a / 2', 'return 1.5', 'for (;;) {}', 'return a.b', 'return other', 'let a = 1'])(
-    'refuses %s',
-    (body) => {
-      expect(() => compile(`function f(a) { { ${body} } }`)).toThrow('cannot compile');
-    },
-  );
+  it.each([
+    'return a / 2',
+    'return (a = 1)',
+    'return 1.5',
+    'for (;;) {}',
+    'return a.b',
+    'return other',
+    'let a = 1',
+  ])('refuses %s', (body) => {
+    expect(() => compile(`function f(a) { { ${body} } }`)).toThrow('cannot compile');
+  });
 });

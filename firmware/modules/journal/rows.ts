@@ -21,7 +21,7 @@ export const enum Code {
 }
 
 export const enum Kind {
-  // In steps and in the journal.
+  // In steps and in the journal, and numbered as the kernel numbers them.
   Read = 0,
   Write = 1,
   Sync = 2,

@@ -175,6 +175,11 @@ export class VirtualDrive {
     if (this.clock.seconds > this.unawareUntil) throw new Violation(complaint);
   }
 
+  /** How long BSY is sure to stay up. */
+  get busySeconds(): number {
+    return this.stuckUntil ? Infinity : this.busyUntil - this.clock.seconds;
+  }
+
   private get busy(): boolean {
     if (this.stuckUntil) return true;
     return this.resetSince !== undefined || this.clock.seconds < this.busyUntil;

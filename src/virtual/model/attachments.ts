@@ -1,8 +1,9 @@
 // The three ways in which a virtual board reaches the drive, as the Espruino globals that each needs.
 import type { Board } from '../../../firmware/board/boards.js';
 import { Register } from '../../../firmware/kernel/registers.js';
+import { appendixOffset } from '../../toolchain/appendix.js';
 import { kernelSource } from '../../toolchain/bundles.js';
-import { ENTRY_POINTS } from '../../toolchain/entry-points.js';
+import { entryOffset } from '../../toolchain/entry-points.js';
 import { WORD_SECONDS } from '../drive/adapter.js';
 import type { Socket } from '../drive/socket.js';
 import type { Ports } from '../ports.js';
@@ -23,11 +24,13 @@ export interface Hardware {
   memory: Memory;
   ports: Ports;
   socket: Socket;
+  /** The kernel as JavaScript, if not the built one. */
+  kernel?: string;
 }
 
 type Native = (a: number, b: number, c: number, d: number) => number;
-export type NativeCall = (offset: number, signature: string, code: string) => Native;
 
+const LEAST_TEXT = 1000;
 const REGISTER_SECONDS = 1e-6;
 /** About what one `digitalWrite` costs the interpreter. */
 const PIN_SECONDS = 100e-6;
@@ -42,6 +45,7 @@ function primitives({ loop, memory, socket }: Hardware): object {
     select(Register.Data);
     loop.seconds += sectors * 256 * WORD_SECONDS[mode];
     socket.transfer(memory.bytes(address, sectors * 512), toHost);
+    return Math.round(256e6 * WORD_SECONDS[mode]);
   };
   return {
     latch: select,
@@ -56,50 +60,91 @@ function primitives({ loop, memory, socket }: Hardware): object {
     readSectors: moveSectors(true),
     writeSectors: moveSectors(false),
     pause(): number {
-      // A longer pause than the machine code's, for fewer turns of the polling loop.
-      loop.seconds += 50e-6;
-      return 52;
+      // It skips the looks that would find the drive still busy.
+      const seconds = Math.max(15e-6, Math.min(1e-3, socket.drive?.busySeconds ?? 0));
+      loop.seconds += seconds;
+      return Math.round(seconds * 1e6);
     },
-    move(to: number, from: number, bytes: number): void {
-      if (bytes) memory.bytes(from, bytes).copy(memory.bytes(to, bytes));
+    copy(to: number, from: number, bytes: number): void {
+      if (!bytes) return;
+      const [target, source] = [memory.bytes(to, bytes), memory.bytes(from, bytes)];
+      const overtakes = to > from && to < from + bytes;
+      if (overtakes) for (let i = 0; i < bytes; i++) target[i] = source[i];
+      else target.set(source);
     },
     load: (address: number): number => memory.load(address, 4),
     store: (address: number, word: number): void => memory.store(address, 4, word),
+    loadByte: (address: number): number => memory.load(address, 1),
+    storeByte: (address: number, byte: number): void => memory.store(address, 1, byte),
   };
 }
 
 type KernelFile = (require: () => object, exports: object) => void;
-let loadKernel: KernelFile | undefined;
+/** By their text. */
+const kernelFiles = new Map<string, KernelFile>();
 
-function kernelInJavaScript(hardware: Hardware): NativeCall {
-  loadKernel ??= new Function('require', 'exports', kernelSource()) as KernelFile;
-  const kernel: Record<string, Native> = {};
-  loadKernel(() => primitives(hardware), kernel);
-  let bound = 0;
-  return () => kernel[ENTRY_POINTS[bound++][0]];
+/** Gives the function at an address, which lies `offset` bytes into the machine code. */
+type Binder = (address: number, offset: number) => Native;
+
+function kernelInJavaScript(hardware: Hardware): Binder {
+  const text = hardware.kernel ?? kernelSource();
+  const load = kernelFiles.get(text) ?? (new Function('require', 'exports', text) as KernelFile);
+  kernelFiles.set(text, load);
+  const kernel: Record<string, (...words: number[]) => number> = {};
+  load(() => primitives(hardware), kernel);
+  const stubs = new Map<number, Native>();
+  for (const [i, name] of Object.keys(kernel).sort().entries()) {
+    // Its variables are JavaScript's, so the cache can begin where they would.
+    stubs.set(entryOffset(i), (memory, a, b, c) => {
+      kernel.attach(memory);
+      return kernel[name](a, b, c);
+    });
+  }
+  return (_address, offset) => stubs.get(offset) as Native;
 }
 
-function machineCode(hardware: Hardware): NativeCall {
+function machineCode(hardware: Hardware): Binder {
   const core = new Core(hardware);
-  return (offset, _signature, code) => {
-    core.load(Buffer.from(code, 'latin1'));
-    return (...words) => core.call(offset, words);
-  };
+  return (address) =>
+    (...words) =>
+      core.call(address, words);
 }
 
-/** `E.nativeCall`. What the drive throws must end the run, not be handled as a disk error. */
-export function nativeCall(attachment: Attachment, hardware: Hardware): NativeCall {
+/** The members of `E` by which the firmware, whose file this is, reaches memory and machine code. */
+export function nativeFunctions(attachment: Attachment, hardware: Hardware, file: () => string) {
+  const { loop, memory } = hardware;
   const bind = attachment === 'machine-code' ? machineCode(hardware) : kernelInJavaScript(hardware);
-  return (offset, signature, code) => {
-    const native = bind(offset, signature, code);
-    return (a, b, c, d) => {
-      hardware.loop.shortage.allocate();
-      try {
-        return native(a | 0, b | 0, c | 0, d | 0);
-      } catch (error) {
-        return hardware.loop.abort(error);
-      }
-    };
+  let stored: { bytes: Buffer; textAt: number; codeAt: number } | undefined;
+  return {
+    getAddressOf(data: unknown): number {
+      if (typeof data !== 'string') return memory.addressOf(data);
+      // The only string in one piece is the firmware's own text.
+      if (data.length < LEAST_TEXT) return 0;
+      stored ??= {
+        bytes: Buffer.from(file(), 'latin1'),
+        textAt: file().indexOf(data),
+        codeAt: appendixOffset(file()),
+      };
+      return memory.addressOfFile(stored.bytes) + stored.textAt;
+    },
+    memoryArea: (address: number, bytes: number): Buffer => memory.bytes(address, bytes),
+    nativeCall(address: number): Native {
+      const native = bind(address, memory.offsetOf(address) - (stored?.codeAt ?? 0));
+      return (a, b, c, d) => {
+        let result = 0;
+        loop.shortage.allocate();
+        // What the drive throws must end the run, not be handled as a disk error.
+        try {
+          memory.load(address - 1, 2);
+          result = native(a | 0, b | 0, c | 0, d | 0) | 0;
+        } catch (error) {
+          loop.abort(error);
+        }
+        // The result takes a variable too, so a call can have its effect and yet be abandoned.
+        loop.shortage.allocate();
+        return result;
+      };
+    },
   };
 }
 

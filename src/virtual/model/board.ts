@@ -8,8 +8,9 @@ import { type DriveOptions, VirtualDrive } from '../drive/drive.js';
 import { type DriveProfile, REFERENCE } from '../drive/profile.js';
 import { Socket } from '../drive/socket.js';
 import { Ports } from '../ports.js';
-import { type Attachment, type Hardware, nativeCall, pinFunctions } from './attachments.js';
+import { type Attachment, type Hardware, nativeFunctions, pinFunctions } from './attachments.js';
 import { EventLoop } from './event-loop.js';
+import { FOR_OVERLAYS, forNode } from './for-node.js';
 import { Memory } from './memory.js';
 import { promiseConstructor } from './promise.js';
 import { Storage } from './storage.js';
@@ -20,6 +21,8 @@ export interface BoardOptions extends DriveOptions {
   profile?: DriveProfile;
   /** What Storage holds. By default the firmware, its modules, and a boot file that starts it. */
   files?: Map<string, string>;
+  /** For the attachment `registers`: the kernel as JavaScript, if not the built one. */
+  kernel?: string;
 }
 
 type Globals = Record<string, unknown>;
@@ -36,6 +39,7 @@ export class VirtualBoard implements Hardware {
   readonly socket: Socket;
   readonly ports: Ports;
   readonly storage: Storage;
+  readonly kernel?: string;
   /** What `process.memory()` reports. */
   freeVariables = Infinity;
   /** Takes each line that the board prints. */
@@ -55,6 +59,7 @@ export class VirtualBoard implements Hardware {
   /** Nothing runs until `boot()`. */
   constructor(options: BoardOptions = {}) {
     this.board = boardNamed(options.board ?? 'raspberry-pi-pico');
+    this.kernel = options.kernel;
     this.attachment = options.attachment ?? 'registers';
     this.drive = new VirtualDrive(this.loop, options.profile ?? REFERENCE, options);
     this.socket = new Socket(this.drive);
@@ -134,14 +139,19 @@ export class VirtualBoard implements Hardware {
 
     const globals: Globals = {
       ...pinFunctions(this),
+      ...FOR_OVERLAYS,
       Promise: promiseConstructor(loop),
       Error,
       Uint8Array,
+      '\xFF': { timers: loop.timersById },
       print,
       console: { log: print },
       atob,
       btoa: (data: string | Uint8Array) => bytesOf(data).toString('base64'),
-      getTime: () => loop.seconds + this.clockOffset,
+      getTime: () => {
+        loop.shortage.allocate();
+        return loop.seconds + this.clockOffset;
+      },
       setTime: (seconds: number) => {
         this.clockOffset = seconds - loop.seconds;
       },
@@ -157,11 +167,9 @@ export class VirtualBoard implements Hardware {
       E: {
         CRC32: (data: string | Uint8Array) => crc32(bytesOf(data)),
         toUint8Array: (data: string | Uint8Array) => Uint8Array.from(bytesOf(data)),
-        getAddressOf: (view: unknown) => this.memory.addressOf(view),
         getClock: () => ({ hclk: board.clockHz }),
-        nativeCall: nativeCall(this.attachment, this),
+        ...nativeFunctions(this.attachment, this, () => this.storage.read('spindown') ?? ''),
         sum: (values: number[]) => values.reduce((sum, value) => sum + value, 0),
-        toFlatString: String,
         ...this.extraE,
       },
       require: (name: string): unknown => {
@@ -171,7 +179,7 @@ export class VirtualBoard implements Hardware {
       ...this.extraGlobals,
     };
     globals.global = globals;
-    const builtins = { ...globals };
+    const { '\xFF': _hidden, ...builtins } = globals;
     return globals;
   }
 
@@ -181,7 +189,7 @@ export class VirtualBoard implements Hardware {
     if (text === undefined) throw new Error(`Module ${name} not found`);
     const names = ['module', 'exports', ...Object.keys(builtins)];
     const key = `${names} ${text}`;
-    const run = compiled.get(key) ?? (new Function(...names, text) as Compiled);
+    const run = compiled.get(key) ?? (new Function(...names, forNode(text)) as Compiled);
     compiled.set(key, run);
     const module = { exports: {} };
     run(module, module.exports, ...Object.values(builtins));

@@ -3,7 +3,7 @@ import { RP2040 } from 'rp2040js';
 import type { PortState } from '../ports.js';
 import type { Hardware } from './attachments.js';
 
-const CODE = 0x2000_0000;
+const STACK = 0x2000_0000;
 const STACK_TOP = 0x2000_8000;
 const RETURN = 0x2000_8000;
 const NOP = 0xbf00;
@@ -17,33 +17,30 @@ export class Core {
     const { chip } = this;
     const { memory } = hardware;
     const own = (address: number): boolean =>
-      address >= CODE && address < STACK_TOP && !(address & 3);
+      address >= STACK && address < STACK_TOP && !(address & 3);
     chip.readUint8 = (address) => memory.load(address, 1);
+    chip.readUint16 = (address) => memory.load(address, 2);
     chip.writeUint8 = (address, value) => memory.store(address, 1, value);
     chip.readUint32 = (address) => {
-      if (own(address)) return chip.sramView.getUint32(address - CODE, true);
+      if (own(address)) return chip.sramView.getUint32(address - STACK, true);
       return (memory.holds(address) ? memory.load(address, 4) : this.readGpio(address)) >>> 0;
     };
     chip.writeUint32 = (address, value) => {
-      if (own(address)) chip.sramView.setUint32(address - CODE, value, true);
+      if (own(address)) chip.sramView.setUint32(address - STACK, value, true);
       else if (memory.holds(address)) memory.store(address, 4, value);
       else this.writeGpio(address, value);
     };
   }
 
-  load(code: Uint8Array): void {
-    this.chip.sram.set(code);
-  }
-
-  call(offset: number, words: number[]): number {
+  call(address: number, words: number[]): number {
     const { core } = this.chip;
     const { board, loop } = this.hardware;
-    if (!(offset & 1)) throw new Error('a call that is not in Thumb state');
+    if (!(address & 1)) throw new Error('a call that is not in Thumb state');
     core.registers.set(words);
     for (let r = 4; r < 12; r++) core.registers[r] = CANARY + r;
     core.SP = STACK_TOP;
     core.LR = RETURN + 1;
-    core.PC = CODE + offset - 1;
+    core.PC = address - 1;
     const start = loop.seconds;
     for (let cycles = 0; core.PC !== RETURN; loop.seconds = start + cycles / board.clockHz) {
       cycles += board.core === 'cortex-m4' ? this.stepAsFastestM4() : core.executeInstruction();

@@ -8,6 +8,11 @@ interface Timer {
   callback: () => void;
 }
 
+interface TimerList {
+  [id: number]: Timer;
+  indexOf(timer: Timer): number;
+}
+
 export class EventLoop {
   seconds = 0;
   /** What becomes of an exception that nothing catches. */
@@ -18,10 +23,15 @@ export class EventLoop {
   beforeEvent = (): void => {};
   readonly shortage = new Shortage(this);
 
+  /** Espruino's own list: by id, and with a timeout until its callback has returned. */
+  readonly timersById: TimerList = {
+    indexOf: (timer) => (this.timersById[timer.id] === timer ? timer.id : -1),
+  };
+
   /** In the order in which they are due. There are only ever a few. */
   private timers: Timer[] = [];
+  private ids: number[] = [];
   private events: (() => void)[] = [];
-  private lastId = 0;
   private fatal: unknown;
 
   get timerCount(): number {
@@ -41,13 +51,18 @@ export class EventLoop {
     this.shortage.allocate();
     const delay = Math.max(repeats ? 0.1 : 0, milliseconds || 0) / 1000;
     const periodSeconds = repeats ? delay : undefined;
-    this.insert({ id: ++this.lastId, due: this.seconds + delay, periodSeconds, callback });
-    return this.lastId;
+    const id = (this.ids.at(-1) ?? 0) + 1;
+    this.ids.push(id);
+    this.timersById[id] = { id, due: this.seconds + delay, periodSeconds, callback };
+    this.insert(this.timersById[id]);
+    return id;
   }
 
   /** As on Espruino, no id means every timer. */
   clearTimer(id?: number): void {
     this.timers = this.timers.filter((timer) => id !== undefined && timer.id !== id);
+    for (const gone of id === undefined ? this.ids : [id]) delete this.timersById[gone];
+    this.ids = this.ids.filter((other) => this.timersById[other]);
   }
 
   /** Throws `error` out of the loop, past any handler in the firmware. */
@@ -58,7 +73,7 @@ export class EventLoop {
 
   /** Forgets all that was to come, as a reset does. */
   clear(): void {
-    this.timers = [];
+    this.clearTimer();
     this.events = [];
     this.fatal = undefined;
     this.shortage.clear();
@@ -99,9 +114,11 @@ export class EventLoop {
         timer.callback();
       } catch (error) {
         if (!this.shortage.abandoning) throw error;
+      } finally {
+        // Espruino removes an interval whose callback it has had to abandon.
+        const over = this.shortage.resume() || !timer.periodSeconds;
+        if (over && this.timersById[timer.id] === timer) this.clearTimer(timer.id);
       }
-      // Espruino removes an interval whose callback it has had to abandon.
-      if (this.shortage.resume()) this.clearTimer(timer.id);
     };
   }
 

@@ -5,35 +5,68 @@ const BASE = 0x3000_0000;
 const WINDOW_BITS = 24;
 const WINDOWS = 16;
 
+interface Placed {
+  bytes: Buffer;
+  /** How far past a word boundary it begins. */
+  skew: number;
+  /** How many of the moves it has been through, or was too young for. */
+  moves: number;
+}
+
 export class Memory {
-  private readonly known = new WeakMap<ArrayBufferView, Buffer>();
-  private readonly windows: (Buffer | undefined)[] = [];
+  private readonly placed = new WeakMap<ArrayBufferView, Placed>();
+  private readonly windows: (Placed | undefined)[] = [];
+  /** A bit for each window whose address has been asked for since it last died. */
+  private alive = 0;
   private next = 0;
-  private latest = -1;
+  /** One call takes a few addresses, and the last must not displace the first. */
+  private readonly recent = [-1, -1, -1];
+  private asked = 0;
+  /** The machine code's file, whose window no other buffer is given. */
+  private file: Buffer | undefined;
+  private fileWindow = -1;
+  private moves = 0;
+  private nextSkew = (): number => 0;
 
   addressOf(view: unknown): number {
     if (!ArrayBuffer.isView(view) || view instanceof DataView) return 0;
     // Espruino chains the blocks of a tiny array instead of keeping it in one piece.
     if (view.buffer.byteLength < 32) return 0;
-    let bytes = this.known.get(view);
-    if (!bytes) {
-      bytes = Buffer.from(view.buffer, view.byteOffset, view.byteLength);
-      this.known.set(view, bytes);
-    }
-    let window = this.windows.indexOf(bytes);
+    const placed = this.place(view);
+    let window = this.windows.indexOf(placed);
     if (window < 0) {
-      // One call may take two addresses, so the second must not displace the first.
       do window = this.next++ % WINDOWS;
-      while (window === this.latest);
-      this.windows[window] = bytes;
+      while (window === this.fileWindow || this.recent.includes(window));
+      this.windows[window] = placed;
     }
-    this.latest = window;
-    return BASE + (window << WINDOW_BITS) + (bytes.byteOffset & 3);
+    this.recent[this.asked++ % this.recent.length] = window;
+    this.alive |= 1 << window;
+    return BASE + (window << WINDOW_BITS) + placed.skew;
   }
 
   expire(): void {
-    if (this.latest >= 0) this.windows.fill(undefined);
-    this.latest = -1;
+    this.alive = 0;
+  }
+
+  /** As `E.defrag()` and a compaction of Storage may: every buffer gets another address, `skew()` bytes past a word boundary. */
+  moveAll(skew: () => number): void {
+    this.moves++;
+    this.nextSkew = skew;
+    this.windows.fill(undefined);
+    this.expire();
+  }
+
+  /** Like `addressOf`, for the file in flash that has the machine code. It is always aligned. */
+  addressOfFile(file: Buffer): number {
+    this.file = file;
+    const address = this.addressOf(file);
+    this.fileWindow = (address - BASE) >> WINDOW_BITS;
+    return address;
+  }
+
+  /** How far into its buffer an address lies. */
+  offsetOf(address: number): number {
+    return this.offset(this.window(address, 0), address);
   }
 
   holds(address: number): boolean {
@@ -43,38 +76,50 @@ export class Memory {
   bytes(address: number, length: number): Buffer {
     const window = this.window(address, length);
     const offset = this.offset(window, address);
-    return window.subarray(offset, offset + length);
+    return window.bytes.subarray(offset, offset + length);
   }
 
-  load(address: number, size: 1 | 4): number {
+  load(address: number, size: 1 | 2 | 4): number {
     const window = this.window(address, size, size);
     const offset = this.offset(window, address);
-    return size === 1 ? window[offset] : window.readInt32LE(offset);
+    const { bytes } = window;
+    const low = size === 1 ? bytes[offset] : bytes[offset] | (bytes[offset + 1] << 8);
+    return size === 4 ? low | (bytes[offset + 2] << 16) | (bytes[offset + 3] << 24) : low;
   }
 
   store(address: number, size: 1 | 4, value: number): void {
     const window = this.window(address, size, size);
     const offset = this.offset(window, address);
-    if (size === 1) window[offset] = value;
-    else window.writeInt32LE(value | 0, offset);
+    for (let i = 0; i < size; i++) window.bytes[offset + i] = value >> (8 * i);
   }
 
-  private offset(window: Buffer, address: number): number {
-    return (address & ((1 << WINDOW_BITS) - 1)) - (window.byteOffset & 3);
+  private isAlive(window: number): boolean {
+    return ((this.alive >> window) & 1) === 1;
   }
 
-  private window(address: number, length: number, alignment = 1): Buffer {
-    const window = this.windows[(address - BASE) >> WINDOW_BITS];
-    const offset = window ? this.offset(window, address) : -1;
-    if (
-      !window ||
-      offset < 0 ||
-      length < 0 ||
-      offset + length > window.length ||
-      address % alignment
-    ) {
-      throw new Error(`a fault on ${length} bytes at 0x${address.toString(16)}`);
+  private place(view: ArrayBufferView): Placed {
+    let placed = this.placed.get(view);
+    if (!placed) {
+      const bytes = Buffer.from(view.buffer, view.byteOffset, view.byteLength);
+      placed = { bytes, skew: view.byteOffset & 3, moves: this.moves };
+      this.placed.set(view, placed);
     }
+    if (placed.moves < this.moves)
+      Object.assign(placed, { skew: view === this.file ? 0 : this.nextSkew(), moves: this.moves });
+    return placed;
+  }
+
+  private offset(window: Placed, address: number): number {
+    return (address & ((1 << WINDOW_BITS) - 1)) - window.skew;
+  }
+
+  private window(address: number, length: number, alignment = 1): Placed {
+    const index = (address - BASE) >> WINDOW_BITS;
+    const window = this.isAlive(index) ? this.windows[index] : undefined;
+    const offset = window ? this.offset(window, address) : -1;
+    const within = window && offset >= 0 && length >= 0 && offset + length <= window.bytes.length;
+    if (!within || address % alignment)
+      throw new Error(`a fault on ${length} bytes at 0x${address.toString(16)}`);
     return window;
   }
 }

@@ -1,5 +1,5 @@
 // Espruino out of memory. It abandons the running code, past every `catch`, up to the timer, promise
-// handler or executor that it is in, and raises an error flag.
+// handler or executor that it is in.
 import type { Clock } from '../drive/drive.js';
 
 const ABANDONED = new Error('out of memory');
@@ -15,7 +15,6 @@ export class Shortage {
   private allocationsLeft = Infinity;
   private seconds = 0;
   private until = -Infinity;
-  private flagged = false;
 
   constructor(private readonly clock: Clock) {}
 
@@ -32,7 +31,7 @@ export class Shortage {
       this.allocationsLeft = Infinity;
       this.until = this.clock.seconds + this.seconds;
     } else if (!this.abandoning && this.clock.seconds >= this.until) return;
-    this.abandoning = this.flagged = true;
+    this.abandoning = true;
     this.times++;
     this.listener();
     throw ABANDONED;
@@ -47,24 +46,16 @@ export class Shortage {
 
   /** Runs code that is no part of the board's program, and so takes none of its memory. */
   aside<T>(code: () => T): T {
-    const { allocationsLeft, until, abandoning, flagged } = this;
+    const { allocationsLeft, until, abandoning } = this;
     this.clear();
     const result = code();
-    Object.assign(this, { allocationsLeft, until, abandoning, flagged });
+    Object.assign(this, { allocationsLeft, until, abandoning });
     return result;
-  }
-
-  /** `E.getErrorFlags()`, which clears them. */
-  takeFlags(): string[] {
-    this.allocate();
-    const flags = this.flagged ? ['MEMORY'] : [];
-    this.flagged = false;
-    return flags;
   }
 
   clear(): void {
     this.allocationsLeft = Infinity;
     this.until = -Infinity;
-    this.abandoning = this.flagged = false;
+    this.abandoning = false;
   }
 }

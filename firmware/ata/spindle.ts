@@ -1,0 +1,57 @@
+// The commands that ask about the spindle, start it and stop it. The driver never decides to.
+import { readRegister } from '../kernel/index.js';
+import { kernel } from '../kernel/link.js';
+import { Flag, Op } from '../kernel/pio.js';
+import { Command, Register } from '../kernel/registers.js';
+import type { Next, State } from '../runtime/scheduler.js';
+import { command, supported } from './command.js';
+import { drive } from './drive.js';
+
+export const enum Backstop {
+  /**
+   * The drive's own timer is off while we run it. Before a stop it is set to this, so that a drive
+   * that starts by itself also stops by itself.
+   */
+  Seconds = 60,
+}
+
+/** As good an LBA as it is a cylinder (from bit 8) and sector. It moves on, in case it is bad. */
+let verifyAt = 2;
+
+/** Asking does not start the disk. `next` gets the answer from `saysSpinning`. */
+export function checkPowerMode(next: State): Next {
+  return command(Command.CheckPowerMode, Flag.Optional, next);
+}
+
+/** False too if the drive does not know the command: see `drive.tellsMode`. */
+export function saysSpinning(): boolean {
+  const answer = kernel(readRegister, Register.Count);
+  drive.tellsMode = supported;
+  // One refusal from a drive that knows better must not leave it spinning for good.
+  if (supported) drive.managed = true;
+  return supported && answer > 1 && answer !== 0x40;
+}
+
+/** Verifies a sector, as Linux does: IDLE may complete before the disk is up to speed. */
+export function spinUp(next: State): Next {
+  if (drive.foreign) return next;
+  verifyAt = (verifyAt + 0x100) & 0xfff;
+  const op = Command.ReadVerifySectors | (1 << Op.CountShift);
+  return command(op, drive.addressing | Flag.MayFail, next, verifyAt);
+}
+
+/** Keeps the disk spinning, with the drive's own timer off, or at the backstop if it is to stop. */
+export function idle(stopping: boolean, next: State): Next {
+  drive.timerSet = false;
+  if (!drive.managed) return next;
+  const op = Command.Idle | (stopping ? (Backstop.Seconds / 5) << Op.CountShift : 0);
+  return command(op, drive.tellsMode ? 0 : Flag.Optional, () => {
+    drive.timerSet = stopping;
+    return next;
+  });
+}
+
+/** Only for a disk that spins: some drives start again to obey it. */
+export function standbyImmediate(next: State): Next {
+  return command(Command.StandbyImmediate, 0, next);
+}

@@ -1,0 +1,23 @@
+// The machine code at the end of the firmware's file. Espruino ends a comment at a NUL and the whole
+// program at the next, so it never reads what follows. A board runs it from there, out of flash.
+
+export const END_OF_PROGRAM = '//\0\0';
+/** What firmware/espruino/overlays.ts has until the appendix's place is known. */
+const PLACEHOLDER = /\b98765\b/g;
+const TEXT_BEGINS = 'function $overlays(){';
+
+export function withAppendix(program: string, code: Buffer): string {
+  // Instructions lie at even addresses, and so does the start of a file.
+  const text = (program.length % 2 ? `${program} ` : program) + END_OF_PROGRAM;
+  const offset = text.length - text.indexOf(TEXT_BEGINS) - TEXT_BEGINS.length;
+  return text.replace(PLACEHOLDER, `${offset}`.padEnd(5)) + code.toString('latin1');
+}
+
+/** The JavaScript of a file. */
+export function programOf(file: string): string {
+  return file.split(END_OF_PROGRAM)[0];
+}
+
+export function appendixOffset(file: string): number {
+  return programOf(file).length + END_OF_PROGRAM.length;
+}
