@@ -28,26 +28,26 @@ export class UsbHost {
 
   start(): void {
     this.stop();
-    this.clock.setAlarm(this.frame, this.clock.ticks + this.frameTicks);
+    this.clock.setAlarm(this.halfFrame, this.clock.ticks + this.frameTicks);
   }
 
   stop(): void {
     this.connected = false;
     this.script = undefined;
-    this.clock.clearAlarm(this.frame);
+    this.clock.clearAlarm(this.halfFrame);
   }
 
-  private readonly frame = (): void => {
+  private readonly halfFrame = (): void => {
     if (!this.device.attached) {
       this.start();
       return;
     }
-    this.clock.setAlarm(this.frame, this.clock.ticks + this.frameTicks);
+    this.clock.setAlarm(this.halfFrame, this.clock.ticks + this.frameTicks / 2);
     this.script ??= this.session();
     this.script.next();
   };
 
-  /** Yields at the end of each frame. */
+  /** Yields twice in each frame. */
   private *session(): Generator<void> {
     const { device } = this;
     device.busReset();
@@ -60,6 +60,9 @@ export class UsbHost {
     for (let frames = 0; ; frames++) {
       this.connected = frames >= SETTLING_FRAMES && this.clock.ticks >= this.quietUntil;
       device.startOfFrame();
+      // A host asks a bulk endpoint again and again within a frame. So what the device gets ready
+      // in its start-of-frame interrupt still moves in that frame.
+      yield;
       for (let endpoint = 1; endpoint < ENDPOINTS; endpoint++) this.exchange(endpoint);
       yield;
     }
