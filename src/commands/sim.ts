@@ -3,12 +3,8 @@ import { loadProfile } from '../formats/drive-profile.js';
 import { captureSupply } from '../virtual/meter/capture.js';
 import { CHIPS } from '../virtual/meter/chips.js';
 import { type SimOptions, startSim } from '../virtual/server/server.js';
+import { portNumber } from './shared/board.js';
 import { checkFiles } from './shared/measurement.js';
-
-function portNumber(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) < 65536) return Number(text);
-  throw new InvalidArgumentError('It takes a number from 0 to 65535.');
-}
 
 function speedFactor(text: string): number {
   if (Number(text) > 0 && Number(text) <= 1e6) return Number(text);
@@ -24,6 +20,7 @@ export default function sim(command: Command): void {
       "espruino-pico or raspberry-pi-pico (default: the image's board, or else the latter)",
     )
     .option('--drive <profile>', 'a drive profile', 'reference')
+    .option('--disk <image>', "keep the disk's sectors in this file, which also gives it its size")
     .option('--empty', 'start with nothing in Storage, as a new board does')
     .option('--speed <factor>', "let the board's time run so many times faster", speedFactor, 1)
     .option('--image <file>', 'run the real Espruino, from its image, on an emulated board')
@@ -35,8 +32,9 @@ export default function sim(command: Command): void {
     )
     .option('--capture <file>', "save the drive's supply as CSV, as an external meter would")
     .action(async (options: SimOptions & { drive: string; capture?: string }) => {
-      checkFiles({ capture: options.capture }, [options.drive, options.image, options.bootrom]);
-      const profile = await loadProfile(options.drive);
+      const { drive, disk, image, bootrom } = options;
+      checkFiles({ capture: options.capture }, [drive, disk, image, bootrom]);
+      const profile = await loadProfile(drive);
       const { url, board } = await startSim({ ...options, profile });
       if (options.capture) captureSupply(board.drive, options.capture);
       console.log(url);

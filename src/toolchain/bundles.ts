@@ -12,6 +12,15 @@ const FOLDER = new URL(
 /** What a boot file holds to start the firmware. */
 export const BOOT_LINE = 'require("spindown");';
 
+/** The modules that no program needs: the host's commands store them when they first use them. */
+export const HOST_MODULES = ['bench', 'journal', 'service'] as const;
+export type HostModule = (typeof HOST_MODULES)[number];
+
+/** The modules that `flash` leaves for later on that board. Only one is known to have room to spare. */
+export function deferredModules(board: string): readonly string[] {
+  return board === 'raspberry-pi-pico' ? [] : HOST_MODULES;
+}
+
 const read = new Map<string, Map<string, string>>();
 
 /** The firmware and its modules, by their names in Espruino's Storage, for a board or `generic`. */
@@ -27,7 +36,7 @@ export function storageFiles(board: string): Map<string, string> {
   return new Map(files);
 }
 
-/** The Storage of a board that starts the firmware at power-up. */
+/** The Storage of a board that starts the firmware at power-up, and has every module. */
 export function flashedFiles(board: Board, generic = false): Map<string, string> {
   const files = storageFiles(generic ? 'generic' : board.name);
   if (generic) files.set('spindown.pins', JSON.stringify({ version: 1, ...board.wiring }));

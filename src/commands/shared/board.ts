@@ -1,13 +1,25 @@
 // What the subcommands that talk to a board have in common.
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { UserError } from '../../common/errors.js';
 import { type Link, openLink, type PortOptions } from '../../link/link.js';
+
+export function portNumber(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) < 65536) return Number(text);
+  throw new InvalidArgumentError('It takes a number from 0 to 65535.');
+}
 
 export function addPortOption(command: Command): Command {
   return command.option(
     '-p, --port <port>',
     'a serial port or tcp://HOST:PORT (default: $SPINDOWN_PORT, or the only USB serial port)',
   );
+}
+
+export function addModuleOptions(command: Command): Command {
+  const names = (list: string): string[] => list.split(',');
+  return command
+    .option('--without <modules>', 'optional modules to leave out', names)
+    .option('--with <modules>', 'modules to store now that would else come when needed', names);
 }
 
 /** Runs `work` on a board that has the firmware running, and closes the port whatever happens. */

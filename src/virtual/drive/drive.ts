@@ -2,7 +2,7 @@
 import { type Identity, parseIdentity } from '../../../firmware/ata/identify.js';
 import { type Configuration, execute, resetConfiguration, type Step } from './commands.js';
 import { identityBlock } from './identity-block.js';
-import { Medium } from './medium.js';
+import { Medium, type Platters } from './medium.js';
 import type { DriveProfile } from './profile.js';
 import { Spindle } from './spindle.js';
 import { BSY, DRDY, DRQ, DSC, ERR, Port, TaskFile, Violation } from './task-file.js';
@@ -27,6 +27,8 @@ export interface DriveOptions {
   identity?: Uint16Array;
   initially?: 'idle' | 'standby' | 'off';
   quirks?: readonly Quirk[];
+  /** By default they are in memory, and blank. */
+  platters?: Platters;
 }
 
 /** A command as the drive took it. Reads and writes have `lba` and `sectors`, a verify `lba`. */
@@ -48,7 +50,7 @@ const UNAWARE_SECONDS = 5e-3;
 export const CURES = ['soft reset', 'hard reset', 'power cycle'] as const;
 
 export class VirtualDrive {
-  readonly medium = new Medium();
+  readonly medium: Medium;
   readonly spindle: Spindle;
   readonly registers = new TaskFile();
   readonly block: Uint16Array;
@@ -83,6 +85,7 @@ export class VirtualDrive {
     readonly profile: DriveProfile,
     options: DriveOptions = {},
   ) {
+    this.medium = new Medium(options.platters);
     this.block =
       options.identity ?? identityBlock({ model: profile.name, sectors: profile.sectors });
     this.identity = parseIdentity(this.block);

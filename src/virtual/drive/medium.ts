@@ -2,14 +2,23 @@
 
 const ZEROS = Buffer.alloc(512);
 
+/** Where the sectors lie that have reached the medium. A `Map` is one. */
+export interface Platters {
+  get(lba: number): Buffer | undefined;
+  set(lba: number, data: Buffer): unknown;
+  /** Makes the sector zeros. */
+  delete(lba: number): unknown;
+}
+
 export class Medium {
   /** Sectors that fail to read until they are written again. */
   readonly unreadable = new Set<number>();
   /** Sectors that the drive takes into its cache, and then cannot write. */
   readonly unwritable = new Set<number>();
-  private readonly platters = new Map<number, Buffer>();
   /** In the order of their writing. */
   private readonly cache = new Map<number, Buffer>();
+
+  constructor(private readonly platters: Platters = new Map()) {}
 
   /** What a read returns: the cache's copy if there is one. Undefined if the read fails. */
   read(lba: number): Buffer | undefined {

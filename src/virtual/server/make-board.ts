@@ -2,8 +2,9 @@
 
 import { UserError } from '../../common/errors.js';
 import { readImage } from '../../formats/firmware-image.js';
-import { boardNamed, flashedFiles } from '../../toolchain/bundles.js';
-import type { DriveProfile } from '../drive/profile.js';
+import { boardNamed, deferredModules, flashedFiles } from '../../toolchain/bundles.js';
+import { DiskImage } from '../drive/disk-image.js';
+import { type DriveProfile, REFERENCE } from '../drive/profile.js';
 import { Emulator } from '../emulator/emulator.js';
 import type { ChipName } from '../meter/chips.js';
 import { attachMeter } from '../meter/i2c.js';
@@ -12,6 +13,8 @@ import { VirtualBoard } from '../model/board.js';
 export interface SimBoardOptions {
   board?: string;
   profile?: DriveProfile;
+  /** A disk image, which gives the drive its size and holds its sectors. */
+  disk?: string;
   /** Start with nothing in Storage, as a new board does. */
   empty?: boolean;
   /** With an image it is the real Espruino, on the emulated board that the image is for. */
@@ -30,12 +33,20 @@ export function makeBoard(options: SimBoardOptions): VirtualBoard | Emulator {
 }
 
 function bareBoard(options: SimBoardOptions): VirtualBoard | Emulator {
-  const { image, bootrom, profile } = options;
+  const { image, bootrom } = options;
   if (bootrom && !image) throw new UserError('the emulator needs --image as well as --bootrom');
   const board = image
     ? readImage(image, options.board).board
     : boardNamed(options.board ?? 'raspberry-pi-pico');
   const files = options.empty ? new Map() : flashedFiles(board);
-  if (image) return new Emulator({ image, bootrom, profile, files });
-  return new VirtualBoard({ board: board.name, profile, files });
+  for (const module of deferredModules(board.name)) files.delete(`spindown.${module}`);
+  const drive = driveOf(options);
+  if (image) return new Emulator({ image, bootrom, files, ...drive });
+  return new VirtualBoard({ board: board.name, files, ...drive });
+}
+
+function driveOf({ disk, profile = REFERENCE }: SimBoardOptions) {
+  if (disk === undefined) return { profile };
+  const platters = new DiskImage(disk);
+  return { profile: { ...profile, sectors: platters.sectors }, platters };
 }
