@@ -2,13 +2,12 @@ import type { Command } from 'commander';
 import { printJson } from '../common/terminal.js';
 import { type FlashOptions, flash } from '../link/flash/flash.js';
 import { openLink, type PortOptions } from '../link/link.js';
-import { addPortOption } from './shared/board.js';
+import { addModuleOptions, addPortOption } from './shared/board.js';
 
 export default function flashCommand(command: Command): void {
-  addPortOption(command)
+  addModuleOptions(addPortOption(command))
     .description('store the firmware on a board, so that it starts at power-up')
     .option('--board <name>', 'espruino-pico, raspberry-pi-pico or generic (default: detect it)')
-    .option('--without <modules>', 'optional modules to leave out', (list) => list.split(','))
     .option('--force', 'go on even if the running firmware cannot sync or stop the disk')
     .option('--json', 'print JSON')
     .action(async (options: PortOptions & FlashOptions & { json?: boolean }) => {

@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { flash } from '../../src/link/flash/flash.js';
 import type { Link } from '../../src/link/link.js';
-import { BOOT_LINE, storageFiles } from '../../src/toolchain/bundles.js';
+import { BOOT_LINE, HOST_MODULES, storageFiles } from '../../src/toolchain/bundles.js';
 import { type BoardOptions, VirtualBoard } from '../../src/virtual/model/board.js';
 import type { Sim } from '../../src/virtual/server/server.js';
 import { scratchFolder, spindown, spindownJson } from '../helpers/cli.js';
@@ -170,6 +170,7 @@ describe('flash', () => {
     await refuses(link, files, /is the Espruino Pico, not rasp/, { board: 'raspberry-pi-pico' });
     await refuses(link, files, /needs its pins/, { board: 'generic' });
     await refuses(link, files, /no module is called "x"/, { without: ['x'] });
+    for (const module of HOST_MODULES) files.delete(`spindown.${module}`);
     files.set('mine', 'x'.repeat(board.storage.getFree() - 500));
     await refuses(link, files, /needs \d+ bytes of Storage/);
     for (const n of [0, 1, 2, 3]) files.set(`.boot${n}`, '1');

@@ -6,6 +6,7 @@ import type { Value } from '../../../firmware/settings/table.js';
 import { UserError } from '../../common/errors.js';
 import { notice, printable } from '../../common/terminal.js';
 import { call } from '../../link/encode.js';
+import { provideModules } from '../../link/flash/host-modules.js';
 import { BoardError, type Link } from '../../link/link.js';
 import { Journal } from './recording.js';
 import type { Step } from './steps.js';
@@ -57,6 +58,7 @@ export class Session {
 
   /** Runs `work`, and leaves the board as it was however that ends. */
   static async run<T>(link: Link, work: (session: Session) => Promise<T>): Promise<T> {
+    await provideModules(link, ['bench', 'journal']);
     if (!(await link.evaluate(`!!${BENCH}.hold`)))
       throw new UserError('the firmware is older than this tool: run "spindown flash"');
     const session = new Session(link);

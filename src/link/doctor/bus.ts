@@ -4,6 +4,7 @@ import { Register, StatusBit } from '../../../firmware/kernel/registers.js';
 import { wordsOf } from '../../formats/ata-blocks.js';
 import { SERVICE } from '../drive-data.js';
 import { literal } from '../encode.js';
+import { provideModules } from '../flash/host-modules.js';
 import { DISK_SECONDS, type Link } from '../link.js';
 
 const BUS = 'global.spindownBus';
@@ -19,6 +20,7 @@ export class Bus {
 
   /** Ends the loan of an earlier run that was cut off, and waits for the driver's job in hand. */
   static async borrow(link: Link): Promise<Bus> {
+    await provideModules(link, ['service']);
     const loan = `${SERVICE}.borrow().then(bus => { ${BUS} = bus; })`;
     await link.evaluate(`(${BUS} && ${BUS}.giveBack(), ${loan})`, DISK_SECONDS);
     return new Bus(link);

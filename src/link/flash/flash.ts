@@ -3,14 +3,13 @@ import { UserError } from '../../common/errors.js';
 import { Progress } from '../../common/progress.js';
 import { notice, printable } from '../../common/terminal.js';
 import type { Link } from '../link.js';
-import { makePlan, type Plan, type Survey } from './plan.js';
+import { type ModuleChoice, makePlan, type Plan, type Survey } from './plan.js';
 import { eraseAndReset, startPrograms } from './restart.js';
 import { renewLog } from './saved-settings.js';
 import { freeUp, STORAGE, upload } from './upload.js';
 
-export interface FlashOptions {
+export interface FlashOptions extends ModuleChoice {
   board?: string;
-  without?: string[];
   force?: boolean;
 }
 
@@ -61,7 +60,7 @@ async function store(link: Link, plan: Plan): Promise<void> {
 
 export async function flash(link: Link, options: FlashOptions = {}): Promise<Flashed> {
   const found = await survey(link);
-  const plan = makePlan(found, options.board, options.without);
+  const plan = makePlan(found, options.board, options);
   if (found.files.some(({ name }) => name === '.varimg'))
     notice('the board has an image from save(); if that holds an older spindown, erase .varimg');
   await eraseAndReset(link, plan.erase, options.force);

@@ -3,12 +3,12 @@ import { BOARDS } from '../../../firmware/board/boards.js';
 import { UserError } from '../../common/errors.js';
 import { sum } from '../../common/statistics.js';
 import { printable } from '../../common/terminal.js';
-import { BOOT_LINE, storageFiles } from '../../toolchain/bundles.js';
+import { BOOT_LINE, deferredModules, storageFiles } from '../../toolchain/bundles.js';
 import { storedBytes } from '../../virtual/model/storage.js';
 import { LOG_FILE, logBytes, SNAPSHOT_BYTES } from './saved-settings.js';
 
 export const MAIN_FILE = 'spindown';
-const GENERIC = 'generic';
+export const GENERIC = 'generic';
 const BOOT_FILES = ['.boot0', '.boot1', '.boot2', '.boot3'];
 /** How the build begins every file. */
 const BUILD_MARK = /^\/\/[0-9a-f]{8} spindown\n/;
@@ -21,6 +21,12 @@ export interface Survey {
   usedBytes: number;
   /** Those that could be ours: each one's size, and how it begins. */
   files: { name: string; bytes: number; start: string }[];
+}
+
+/** Modules to store, and to leave out, against the board's default. */
+export interface ModuleChoice {
+  with?: string[];
+  without?: string[];
 }
 
 export interface Plan {
@@ -41,19 +47,20 @@ function checkBundleName(board: string): void {
 }
 
 /** The modules, and then the main file. */
-export function filesFor(board: string, without: string[] = []): Map<string, string> {
+export function filesFor(board: string, choice: ModuleChoice = {}): Map<string, string> {
   checkBundleName(board);
+  const { with: added = [], without = [] } = choice;
   const files = storageFiles(board);
   const main = files.get(MAIN_FILE) as string;
   files.delete(MAIN_FILE);
   const modules = [...files.keys()].map((name) => name.slice(MAIN_FILE.length + 1));
-  for (const module of without) {
-    if (!modules.includes(module))
-      throw new UserError(
-        `no module is called "${printable(module)}"; there are ${modules.join(', ')}`,
-      );
-    files.delete(`${MAIN_FILE}.${module}`);
-  }
+  const unknown = [...added, ...without].find((module) => !modules.includes(module));
+  if (unknown !== undefined)
+    throw new UserError(
+      `no module is called "${printable(unknown)}"; there are ${modules.join(', ')}`,
+    );
+  const deferred = deferredModules(board).filter((module) => !added.includes(module));
+  for (const module of [...deferred, ...without]) files.delete(`${MAIN_FILE}.${module}`);
   return files.set(MAIN_FILE, main);
 }
 
@@ -82,9 +89,9 @@ function chooseBoard({ espruinoName, version, files }: Survey, wanted?: string):
   return board;
 }
 
-export function makePlan(survey: Survey, wanted?: string, without?: string[]): Plan {
+export function makePlan(survey: Survey, wanted?: string, choice?: ModuleChoice): Plan {
   const board = chooseBoard(survey, wanted);
-  const write = filesFor(board, without);
+  const write = filesFor(board, choice);
   // A write that was cut short leaves erased flash, which reads as FF.
   const ourBootFiles = survey.files.filter(
     ({ name, bytes, start }) =>
