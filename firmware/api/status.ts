@@ -5,7 +5,7 @@ import { now } from '../espruino/clock.js';
 import { Line } from '../kernel/cache.js';
 import { countLines } from '../kernel/index.js';
 import { kernel } from '../kernel/link.js';
-import { projectedLifeYears, wearWarning } from '../power/life.js';
+import { projectedLifeYears, wearsOut } from '../power/life.js';
 import * as power from '../power/mode.js';
 import { retries } from '../power/recovery.js';
 import { newPowerMode } from '../power/task.js';
@@ -24,7 +24,15 @@ export function status(): Status {
     spinUps += power.spinUps[cause as Cause] as number;
   });
   const life = uptime < 3600 ? null : projectedLifeYears(spinUps, uptime, settings.rated_cycles);
-  const warning = wearWarning(life);
+  // There is no room here for the whole advice: src/energy/wear-advice.ts has it.
+  const warning = wearsOut(life)
+    ? 'at this rate the drive lasts ' +
+      life.toFixed(1) +
+      ' years; see ' +
+      ((power.spinUps.writeback as number) * 2 > spinUps
+        ? 'dirty_expire_centisecs'
+        : 'spindown status')
+    : [];
 
   const all: Status = {
     uptime: uptime,
@@ -46,7 +54,7 @@ export function status(): Status {
     pio_mode: drive.pioMode,
     retries: retries,
     last_error: lastError,
-    warnings: bootWarnings.concat(warning ? [warning] : []),
+    warnings: bootWarnings.concat(warning as string[]),
   };
   emit('status', all);
   return all;

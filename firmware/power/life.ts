@@ -2,7 +2,13 @@
 
 const enum Wear {
   SecondsPerYear = 31557600,
+  SecondsPerDay = 86400,
   WantedYears = 5,
+}
+
+/** The rate at which the drive lasts as long as it should. */
+export function lastingSpinUpsPerDay(ratedCycles: number): number {
+  return (ratedCycles * Wear.SecondsPerDay) / (Wear.WantedYears * Wear.SecondsPerYear);
 }
 
 /** How long the drive lasts at this rate. Null if that cannot be told yet. */
@@ -14,11 +20,6 @@ export function projectedLifeYears(
   return spinUps ? ((ratedCycles / spinUps) * seconds) / Wear.SecondsPerYear : null;
 }
 
-export function wearWarning(years: number | null): string | undefined {
-  if (years === null || years >= Wear.WantedYears) return;
-  return (
-    'at this rate of spin-ups the drive lasts ' +
-    years.toFixed(1) +
-    ' years; see max_spin_ups_per_day'
-  );
+export function wearsOut(years: number | null): years is number {
+  return years !== null && years < Wear.WantedYears;
 }

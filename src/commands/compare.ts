@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { notice, printable, printJson } from '../common/terminal.js';
-import { fiveYearBudget, score, scoreTables } from '../energy/replay/scorecard.js';
+import { score, scoreTables } from '../energy/replay/scorecard.js';
+import { fiveYearBudget } from '../energy/wear-advice.js';
 import { loadProfile } from '../formats/drive-profile.js';
 import { fitTrace } from '../formats/traces/fit.js';
 import { loadTrace, WORKLOADS } from '../formats/traces/workloads.js';
@@ -21,7 +22,7 @@ async function run(sources: string[], options: Options): Promise<void> {
     traces.push(trace);
   }
   const scores = traces.map((trace) => score(trace, profile));
-  const budget = fiveYearBudget(profile);
+  const budget = fiveYearBudget(profile.ratedCycles);
   if (options.json) {
     printJson({ basis: 'modelled', drive: profile.name, budget, traces: scores });
     return;

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { wearWarning } from '../../firmware/power/life.js';
+import { wearsOut } from '../../firmware/power/life.js';
 import { duration, notice, printable, printJson } from '../common/terminal.js';
 import {
   type Compared,
@@ -7,6 +7,7 @@ import {
   comparisonTable,
   parsePolicies,
   WEAR_NOTE,
+  wearNotes,
 } from '../energy/replay/comparison.js';
 import { settingsFor } from '../energy/replay/replay.js';
 import {
@@ -14,7 +15,6 @@ import {
   gapsOfTrace,
   lanesOfRecorders,
   tableOfResults,
-  wearNotes,
 } from '../energy/report/of-replay.js';
 import {
   addReportOptions,
@@ -63,8 +63,8 @@ function printResults(
     `Modelled on the drive ${printable(drive)}, with a break-even time of ${duration(breakEvenSeconds)}.\n`,
   );
   console.log(comparisonTable(results));
-  if (results.some((result) => wearWarning(result.projectedLifeYears)))
-    console.log(`\n${WEAR_NOTE}`);
+  if (results.some((result) => wearsOut(result.projectedLifeYears)))
+    console.log(['', WEAR_NOTE, ...wearNotes(results)].join('\n'));
 }
 
 async function run(source: string, more: string[], options: Options): Promise<void> {

@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
+import { wearsOut } from '../../firmware/power/life.js';
 import type { Status } from '../../firmware/spindown.js';
 import { printJson } from '../common/terminal.js';
+import { wearAdvice } from '../energy/wear-advice.js';
 import type { Link, PortOptions } from '../link/link.js';
 import { describeStatus } from '../link/status.js';
 import { addPortOption, withLink } from './shared/board.js';
@@ -13,8 +15,24 @@ interface Options extends PortOptions {
 
 const CLEAR_SCREEN = '\x1b[H\x1b[J';
 
+/** The board warns of wear, and has no room for the advice. */
+async function advisedStatus(link: Link): Promise<Status> {
+  const status = await link.evaluate<Status>('spindown.status()');
+  if (wearsOut(status.projected_life_years)) {
+    const advice = wearAdvice(
+      status.spin_ups,
+      status.uptime,
+      await link.evaluate('spindown.get()'),
+    );
+    status.warnings = status.warnings.map((text) =>
+      text.replace(/(?<= years); see .*/, `. ${advice}`),
+    );
+  }
+  return status;
+}
+
 async function show(link: Link, { watch, json }: Options): Promise<void> {
-  const read = (): Promise<Status> => link.evaluate('spindown.status()');
+  const read = (): Promise<Status> => advisedStatus(link);
   if (!watch) return json ? printJson(await read()) : console.log(describeStatus(await read()));
   while (true) {
     const status = await read();

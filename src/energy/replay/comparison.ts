@@ -1,5 +1,5 @@
 // One trace under several policies, and the table that shows it.
-import { wearWarning } from '../../../firmware/power/life.js';
+import { wearsOut } from '../../../firmware/power/life.js';
 import { UserError } from '../../common/errors.js';
 import { Progress } from '../../common/progress.js';
 import { duration, quantity, table } from '../../common/terminal.js';
@@ -56,7 +56,7 @@ export function comparisonTable(results: Compared[]): string {
     result.ratioToOracle?.toFixed(2) ?? '-',
     `${result.spinUps}`,
     result.spinUpsPerDay.toFixed(0),
-    `${result.projectedLifeYears?.toFixed(1) ?? '-'}${wearWarning(result.projectedLifeYears) ? '!' : ' '}`,
+    `${result.projectedLifeYears?.toFixed(1) ?? '-'}${wearsOut(result.projectedLifeYears) ? '!' : ' '}`,
     duration(result.meanDelaySeconds),
     duration(result.maxDelaySeconds),
     ...(missed ? [`${result.missedDeadlines}`] : []),
@@ -74,4 +74,12 @@ export function comparisonTable(results: Compared[]): string {
   return table([[...heading, ...(missed ? ['late'] : [])], ...rows]);
 }
 
-export const WEAR_NOTE = '! under five years of rated start/stop cycles: see max_spin_ups_per_day';
+export const WEAR_NOTE = '! under five years of rated start/stop cycles';
+
+/** Each advice once, after the policies that it is for. */
+export function wearNotes(results: Result[]): string[] {
+  return [...new Set(results.flatMap(({ wearAdvice }) => wearAdvice ?? []))].map((advice) => {
+    const policies = results.filter(({ wearAdvice }) => wearAdvice === advice);
+    return `With ${policies.map(({ policy }) => policy).join(', ')} the drive lasts under five years. ${advice}`;
+  });
+}

@@ -1,4 +1,5 @@
 // Plays a trace to the firmware on a virtual board.
+import { wearsOut } from '../../../firmware/power/life.js';
 import { definitionOf, definitions } from '../../../firmware/settings/table.js';
 import type { PolicyName, Settings } from '../../../firmware/spindown.js';
 import { LARGEST_REQUEST_SECTORS } from '../../formats/traces/fit.js';
@@ -13,6 +14,7 @@ import {
 import type { SegmentListener } from '../../virtual/drive/spindle.js';
 import type { Attachment } from '../../virtual/model/attachments.js';
 import { VirtualBoard } from '../../virtual/model/board.js';
+import { wearAdvice } from '../wear-advice.js';
 import { ORACLES, replayOracle } from './oracle.js';
 import { type Result, Tally } from './result.js';
 
@@ -125,7 +127,14 @@ function replayFirmware(trace: Trace, policy: PolicyName, options: ReplayOptions
   // With no write-back timer, what is dirty could stay so for ever.
   if (spindown.get('dirty_writeback_centisecs') === 0) board.wait(spindown.sync());
   while (spindown.status().dirty_sectors && loop.step(Infinity));
-  return tally.result(policy, loop.seconds, { ratedCycles: spindown.get('rated_cycles') });
+  const result = tally.result(policy, loop.seconds, { ratedCycles: spindown.get('rated_cycles') });
+  if (wearsOut(result.projectedLifeYears))
+    result.wearAdvice = wearAdvice(
+      spindown.status().spin_ups,
+      result.durationSeconds,
+      spindown.get(),
+    );
+  return result;
 }
 
 /** `policy` is one of the firmware's, or an oracle. The trace must fit the drive: see `fitTrace`. */

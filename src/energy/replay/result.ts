@@ -17,6 +17,8 @@ export interface Result {
   spinUpsPerDay: number;
   mostSpinUpsIn24Hours: number;
   projectedLifeYears: number | null;
+  /** What to change, if the drive would not last five years. An oracle has none. */
+  wearAdvice?: string;
   spinUpTimes: number[];
   standbyTimes: number[];
   /** From a request's arrival until it is served. */

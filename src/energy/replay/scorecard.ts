@@ -5,10 +5,8 @@ import { Progress } from '../../common/progress.js';
 import { printable, quantity, table } from '../../common/terminal.js';
 import type { Trace } from '../../formats/traces/trace.js';
 import type { DriveProfile } from '../../virtual/drive/profile.js';
+import { fiveYearBudget } from '../wear-advice.js';
 import { replay } from './replay.js';
-
-const FIVE_YEARS_DAYS = 5 * 365.25;
-const LARGEST_BUDGET = 60_000;
 
 interface Outcome {
   energyJoules: number;
@@ -20,13 +18,8 @@ export interface Score {
   runs: Record<string, Outcome>;
 }
 
-/** The spin-ups a day at which the drive's rated cycles last five years. */
-export function fiveYearBudget({ ratedCycles }: DriveProfile): number {
-  return Math.max(1, Math.min(LARGEST_BUDGET, Math.floor(ratedCycles / FIVE_YEARS_DAYS)));
-}
-
 function runsFor(profile: DriveProfile): Record<string, [string, Partial<Settings>?]> {
-  const budget = { max_spin_ups_per_day: fiveYearBudget(profile) };
+  const budget = { max_spin_ups_per_day: fiveYearBudget(profile.ratedCycles) };
   return {
     oracle: ['oracle'],
     'timeout-600': ['timeout', { timeout: 600 }],

@@ -1,5 +1,4 @@
 // The sections of a report that come from replays.
-import { wearWarning } from '../../../firmware/power/life.js';
 import type { Trace } from '../../formats/traces/trace.js';
 import type { DriveProfile } from '../../virtual/drive/profile.js';
 import type { Compared } from '../replay/comparison.js';
@@ -38,16 +37,6 @@ export function lanesOfRecorders(
     if (!ORACLES.includes(policy)) return lane;
     return { ...lane, marks: { reads: arrivals('read'), writes: arrivals('write') } };
   });
-}
-
-export function wearNotes(results: Compared[]): string[] {
-  const wearing = results
-    .filter((result) => !ORACLES.includes(result.policy) && wearWarning(result.projectedLifeYears))
-    .map((result) => result.policy);
-  if (!wearing.length) return [];
-  return [
-    `under five years of rated start/stop cycles with ${wearing.join(', ')}: see max_spin_ups_per_day`,
-  ];
 }
 
 export function energyOfResults(results: Compared[]): Energy {
