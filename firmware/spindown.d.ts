@@ -28,6 +28,18 @@ export type Mode = 'starting' | 'running' | 'standby' | 'off';
 /** What started the disk. `drive`: it was found spinning by itself. */
 export type Cause = 'read' | 'write' | 'sync' | 'writeback' | 'recovery' | 'drive';
 
+/** It counts from when the setting `meter` was last changed. */
+export interface MeterStatus {
+  /** The latest reading. Both are 0 while no chip answers. */
+  watts: number;
+  volts: number;
+  joules: { [mode in Mode]: number };
+  /** How long the current was at the end of the chip's range, so that `joules` is too low. */
+  clipped_seconds: number;
+  /** How long no chip answered. That time is in none of `joules`. */
+  missed_seconds: number;
+}
+
 /** Times are seconds since the firmware started; `setTime()` does not move them. */
 export interface Status {
   uptime: number;
@@ -59,6 +71,8 @@ export interface Status {
   /** The latest failure that no caller was waiting for. */
   last_error: string | null;
   warnings: string[];
+  /** Unless the setting `meter` is off. */
+  meter?: MeterStatus;
 }
 
 export interface RequestOptions {

@@ -40,17 +40,20 @@ it('loads every command, replays and builds', () => {
   );
 });
 
-it('simulates a board, and flashes it', async () => {
+it('simulates a board, flashes it and runs a program', async () => {
   const sim = spawn(process.execPath, [bin, 'sim', '--port', '0', '--empty'], { cwd: project });
   onTestFinished(() => void sim.kill());
   const [url] = await once(createInterface(sim.stdout), 'line');
   expect(node(bin, 'flash', '--port', url)).toContain('The firmware is running');
+  writeFileSync(join(project, 'hello.ts'), 'print(await spindown.get("policy" as const));');
+  expect(node(bin, 'run', 'hello.ts', '--port', url)).toBe('ddt-es\n');
 });
 
 it('has type declarations that resolve', () => {
   const program = [
     "import type { Status } from 'spindown';",
     'export const status: Status = spindown.status();',
+    'print(status.meter?.joules.running, require("spindown").get("shunt") * analogRead(A5));',
     '// @ts-expect-error',
     "spindown.set('policy', 1);",
   ];

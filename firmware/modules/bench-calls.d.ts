@@ -1,21 +1,4 @@
 // What the meter adds to a status, and the calls by which the host tool runs a bench.
-import type { Mode, Status } from '../spindown.js';
-
-/** `status().meter`, unless the setting `meter` is off. It counts from when that was last changed. */
-export interface MeterStatus {
-  /** The latest reading. Both are 0 while no chip answers. */
-  watts: number;
-  volts: number;
-  joules: { [mode in Mode]: number };
-  /** How long the current was at the end of the chip's range, so that `joules` is too low. */
-  clipped_seconds: number;
-  /** How long no chip answered, or none had a reading. That time is in none of `joules`. */
-  missed_seconds: number;
-}
-
-export interface MeteredStatus extends Status {
-  meter?: MeterStatus;
-}
 
 /** What the board has gathered since it was last asked. */
 export interface Gathered {

@@ -6,8 +6,7 @@ import { now } from '../espruino/clock.js';
 import * as power from '../power/mode.js';
 import { emit, on } from '../runtime/events.js';
 import { settings } from '../settings/table.js';
-import type { Mode } from '../spindown.js';
-import type { MeteredStatus, MeterStatus } from './bench-calls.js';
+import type { MeterStatus, Mode, Status } from '../spindown.js';
 
 export interface Meter {
   chip: string;
@@ -168,7 +167,7 @@ function sample(): void {
   m.sampledAt = t;
 }
 
-function describe(status: MeteredStatus): void {
+function describe(status: Status): void {
   if (!meter) return;
   book();
   status.meter = Object.assign({}, meter.shown);

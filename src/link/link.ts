@@ -16,7 +16,7 @@ export class BoardError extends UserError {}
  * NUL ends an escape sequence, `ESC [2H` drops a half-typed line, and DLE turns off the echo. Ctrl-C
  * would drop the line too, but it also makes Espruino abandon whatever callback is running.
  */
-const FRESH_LINE = '\0\x1b[2H\x10';
+export const FRESH_LINE = '\0\x1b[2H\x10';
 /** Long enough for the firmware to try every remedy on a drive that fails. */
 export const DISK_SECONDS = 300;
 const DEFAULT_SECONDS = 30;
@@ -120,7 +120,8 @@ export class Link {
 export async function openLink(options: PortOptions = {}): Promise<Link> {
   const link = new Link(await openPort(options.port));
   try {
-    await link.evaluate('1', GREETING_SECONDS);
+    // A board may drop what is typed just as its port is opened.
+    await link.evaluate('1', 1).catch(() => link.evaluate('1', GREETING_SECONDS));
     return link;
   } catch (error) {
     await link.close();

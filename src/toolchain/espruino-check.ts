@@ -20,7 +20,7 @@ const MISSING_OPERATORS = new Set(['**', '**=', '&&=', '||=', '??=']);
 
 type Complain = (node: Node, problem: string) => void;
 
-function checkSyntax(node: AnyNode, complain: Complain): void {
+export function checkSyntax(node: AnyNode, complain: Complain): void {
   if (!SYNTAX.has(node.type)) complain(node, node.type);
   if ('operator' in node && MISSING_OPERATORS.has(node.operator)) complain(node, node.operator);
   if ('async' in node && (node.async || node.generator)) complain(node, 'async or a generator');

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import type { Gathered, MeteredStatus } from '../../firmware/modules/bench-calls.js';
+import type { Gathered } from '../../firmware/modules/bench-calls.js';
+import type { Status } from '../../firmware/spindown.js';
 import { deviation, mean, sum } from '../../src/common/statistics.js';
 import { Journal } from '../../src/energy/bench/recording.js';
 import { cutSupply, mark, readSector, standby } from '../../src/energy/bench/steps.js';
@@ -98,7 +99,7 @@ describe('the meter module', () => {
     spindown.set('shunt', ina.shuntOhms ?? 0.05, true);
     spindown.set('meter', setting ?? 'ina226', true);
     const before = drive.spindle.joulesAt(loop.seconds);
-    const status = () => spindown.status() as Required<MeteredStatus>;
+    const status = () => spindown.status() as Required<Status>;
     const error = () =>
       errorShare(
         sum(Object.values(status().meter.joules)),
@@ -229,7 +230,7 @@ onEachBoard('the meter', ({ name, images }) => {
       'starting',
       'running',
     ]);
-    const { meter } = emulator.evaluate('spindown.status()') as Required<MeteredStatus>;
+    const { meter } = emulator.evaluate('spindown.status()') as Required<Status>;
     expect(gathered.marks.map((totals) => readTotals(totals).spinUps)).toEqual([0, 1, 1]);
     const spent = joules(meteredFrom, emulator.seconds);
     expect(errorShare(sum(Object.values(meter.joules)), spent)).toBeLessThan(0.02);

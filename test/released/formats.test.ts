@@ -2,7 +2,6 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
-import type { MeteredStatus } from '../../firmware/modules/bench-calls.js';
 import { readLog } from '../../src/energy/bench/log.js';
 import { loadProfile } from '../../src/formats/drive-profile.js';
 import { readTrace } from '../../src/formats/traces/read.js';
@@ -53,7 +52,7 @@ it('spindown.pins: the generic firmware works the bus, the supply and the meter 
   board.wait(spindown.write(3, pattern(1)));
   board.run(20);
   expect([drive.medium.durable(3).equals(pattern(1)), drive.powered]).toEqual([true, false]);
-  expect((spindown.status() as MeteredStatus).meter?.joules.running).toBeGreaterThan(0);
+  expect(spindown.status().meter?.joules.running).toBeGreaterThan(0);
 });
 
 it('a drive profile', async () => {

@@ -1,7 +1,6 @@
 // The rows of four numbers in which the host sends steps and the board keeps its journal.
 
-import type { Cause, Mode } from '../../spindown.js';
-import type { MeteredStatus } from '../bench-calls.js';
+import type { Cause, Mode, Status } from '../../spindown.js';
 
 export const enum Field {
   /** A step's counts from the latest mark; the journal's is the uptime. */
@@ -41,7 +40,7 @@ export function modes(): Mode[] {
 }
 
 /** What a mark keeps of a status, the whole of which would take a tenth of a small board's room. */
-export function totalsOf(status: MeteredStatus): number[] {
+export function totalsOf(status: Status): number[] {
   const meter = status.meter;
   let spinUps = 0;
   Object.keys(status.spin_ups).forEach((cause) => {

@@ -1,7 +1,7 @@
 // Borrows a board for a measurement, and gives it back as it was.
-import type { MeteredStatus } from '../../../firmware/modules/bench-calls.js';
+
 import type { Value } from '../../../firmware/settings/table.js';
-import type { Settings } from '../../../firmware/spindown.js';
+import type { Settings, Status } from '../../../firmware/spindown.js';
 import { UserError } from '../../common/errors.js';
 import type { Link } from '../../link/link.js';
 import type { Basis } from './log.js';
@@ -23,7 +23,7 @@ export interface Borrowed {
   basis: Basis;
   meter: MeterChoice;
   /** At the start, with the loan's settings in force. */
-  status: MeteredStatus;
+  status: Status;
   settings: Settings;
   set(name: keyof Settings, value: Value): Promise<void>;
 }
@@ -31,11 +31,11 @@ export interface Borrowed {
 /** The serial number of `sim`'s drive, which ends its name. */
 const VIRTUAL_DRIVE = / V0001$/;
 
-export function statusOf(link: Link): Promise<MeteredStatus> {
+export function statusOf(link: Link): Promise<Status> {
   return link.evaluate('spindown.status()');
 }
 
-function checkReady(status: MeteredStatus, meter: MeterChoice): void {
+function checkReady(status: Status, meter: MeterChoice): void {
   if (!status.sectors) {
     throw new UserError(`the board has found no drive (${status.last_error ?? 'not yet'})`);
   }

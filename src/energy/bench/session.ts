@@ -26,6 +26,12 @@ export interface Watch {
   onLook?: (uptime: number) => void;
 }
 
+interface Memory {
+  free: number | null;
+  blocksize: number;
+  buffersUncounted?: boolean;
+}
+
 const BENCH = 'spindown.use("bench")()';
 const ROW_BYTES = Field.Count * 8;
 /** For the link's lines, the cache's work and the fewest requests in flight. */
@@ -86,17 +92,15 @@ export class Session {
   /** With no sectors the board records its program's requests, and plays none. */
   async open(wantedSectors: number): Promise<void> {
     const { link } = this;
-    const { free, blocksize } = await link.evaluate<{ free: number | null; blocksize: number }>(
-      'process.memory()',
-    );
-    const { rows, inFlight, roomSectors } = divide(
-      ((free ?? Infinity) - RESERVED_VARIABLES) * blocksize,
-    );
-    this.rows = rows;
+    const { free, blocksize, buffersUncounted } = await link.evaluate<Memory>('process.memory()');
+    const spareBytes = ((free ?? Infinity) - RESERVED_VARIABLES) * blocksize;
+    const { rows, inFlight, roomSectors } = divide(spareBytes);
+    // A fast clock needs a long journal, and the modelled board limits only each buffer's size.
+    this.rows = buffersUncounted ? clamp(Math.floor(spareBytes / ROW_BYTES), ROWS) : rows;
     // Free memory may be in pieces.
     for (this.sectors = Math.min(wantedSectors, roomSectors); ; this.sectors >>= 1) {
       try {
-        await link.evaluate(call(`${BENCH}.open`, rows, this.sectors, inFlight));
+        await link.evaluate(call(`${BENCH}.open`, this.rows, this.sectors, inFlight));
         break;
       } catch (error) {
         if (!(error instanceof BoardError && error.message.startsWith('no room'))) throw error;

@@ -1,4 +1,5 @@
 // A board without hardware: the shipped bundle, on as much of Espruino as it needs, in virtual time.
+import { isAnyArrayBuffer } from 'node:util/types';
 import { type Context, createContext, isContext, runInContext } from 'node:vm';
 import type { Board } from '../../../firmware/board/boards.js';
 import type { Spindown } from '../../../firmware/spindown.js';
@@ -9,6 +10,7 @@ import { type DriveProfile, REFERENCE } from '../drive/profile.js';
 import { Socket } from '../drive/socket.js';
 import { Ports } from '../ports.js';
 import { type Attachment, type Hardware, nativeFunctions, pinFunctions } from './attachments.js';
+import { dateConstructor } from './date.js';
 import { EventLoop } from './event-loop.js';
 import { FOR_OVERLAYS, forNode } from './for-node.js';
 import { Memory } from './memory.js';
@@ -31,6 +33,17 @@ type Compiled = (...values: unknown[]) => void;
 /** Modules compiled once for all boards, by their text. */
 const compiled = new Map<string, Compiled>();
 
+/** As Espruino reads data: a string is bytes, a number is one, and `{data, count}` repeats. */
+function bytesOf(data: unknown): Buffer {
+  if (typeof data === 'string') return Buffer.from(data, 'latin1');
+  if (ArrayBuffer.isView(data)) return Buffer.from(data as Uint8Array);
+  if (isAnyArrayBuffer(data)) return Buffer.from(data);
+  if (Array.isArray(data)) return Buffer.concat(data.map(bytesOf));
+  if (typeof data !== 'object' || !data) return Buffer.of(Number(data));
+  const repeated = data as { data: unknown; count: number };
+  return Buffer.concat(Array(repeated.count).fill(bytesOf(repeated.data)));
+}
+
 export class VirtualBoard implements Hardware {
   readonly board: Board;
   readonly loop = new EventLoop();
@@ -51,6 +64,8 @@ export class VirtualBoard implements Hardware {
   readonly extraGlobals: Globals = {};
   /** The same for the members of `E`. */
   readonly extraE: Globals = {};
+  /** May change the globals at each boot, before any code sees them. */
+  adaptGlobals = (_globals: Globals): void => {};
 
   private readonly attachment: Attachment;
   private global: Context = {};
@@ -89,7 +104,7 @@ export class VirtualBoard implements Hardware {
     for (const name of bootFiles ? ['.boot0', '.boot1', '.boot2', '.boot3', ...program] : []) {
       const code = this.storage.read(name);
       try {
-        if (code) this.evaluate(code);
+        if (code) this.evaluate(code, undefined, name);
       } catch (error) {
         this.loop.uncaught(error);
       }
@@ -98,9 +113,9 @@ export class VirtualBoard implements Hardware {
   }
 
   /** Runs code in the global scope, as the console does. This is no sandbox. */
-  evaluate(code: string, timeoutMs?: number): unknown {
+  evaluate(code: string, timeoutMs?: number, filename?: string): unknown {
     if (!isContext(this.global)) createContext(this.global);
-    return runInContext(code, this.global, { timeout: timeoutMs });
+    return runInContext(code, this.global, { timeout: timeoutMs, filename });
   }
 
   run(seconds: number): void {
@@ -134,13 +149,12 @@ export class VirtualBoard implements Hardware {
         loop.setTimer(values.length ? () => callback(...values) : callback, ms, repeats);
     const clear = (id?: number): void => loop.clearTimer(id);
     const modules = new Map<string, unknown>([['Storage', this.storage]]);
-    const bytesOf = (data: string | Uint8Array): Buffer =>
-      typeof data === 'string' ? Buffer.from(data, 'latin1') : Buffer.from(data);
 
     const globals: Globals = {
       ...pinFunctions(this),
       ...FOR_OVERLAYS,
       Promise: promiseConstructor(loop),
+      Date: dateConstructor(() => loop.seconds + this.clockOffset),
       Error,
       Uint8Array,
       '\xFF': { timers: loop.timersById },
@@ -161,12 +175,14 @@ export class VirtualBoard implements Hardware {
       clearInterval: clear,
       USB: { setConsole: () => {} },
       process: {
+        version: board.oldestEspruino,
         env: { BOARD: board.espruinoName, VERSION: board.oldestEspruino },
         memory: () => ({ free: this.freeVariables, total: Infinity, blocksize: 13 }),
       },
       E: {
         CRC32: (data: string | Uint8Array) => crc32(bytesOf(data)),
-        toUint8Array: (data: string | Uint8Array) => Uint8Array.from(bytesOf(data)),
+        toString: (...data: unknown[]) => bytesOf(data).toString('latin1'),
+        toUint8Array: (...data: unknown[]) => new Uint8Array(bytesOf(data)),
         getClock: () => ({ hclk: board.clockHz }),
         ...nativeFunctions(this.attachment, this, () => this.storage.read('spindown') ?? ''),
         sum: (values: number[]) => values.reduce((sum, value) => sum + value, 0),
@@ -179,6 +195,7 @@ export class VirtualBoard implements Hardware {
       ...this.extraGlobals,
     };
     globals.global = globals;
+    this.adaptGlobals(globals);
     const { '\xFF': _hidden, ...builtins } = globals;
     return globals;
   }

@@ -1,18 +1,32 @@
 // Espruino's console on the modelled board.
 import { inspect } from 'node:util';
+import { isNativeError } from 'node:util/types';
 import type { VirtualBoard } from '../model/board.js';
+import { makeLikeItsBoard } from './likeness.js';
 import { LineEditor } from './line-editor.js';
 import type { Machine } from './machine.js';
 
 /** Ctrl-C cannot reach a line that never ends, so the clock has to. */
 const LINE_LIMIT_MS = 10_000;
-const STORAGE_KIB: Record<string, number> = { 'espruino-pico': 48, 'raspberry-pi-pico': 256 };
+/** A call in V8's trace that lies in the saved program, or in a function made at the console. */
+const IN_PROGRAM = /\.bootcde:1:(\d+)|evalmachine[^()]*\)+, <anonymous>:3:(\d+)/g;
 
 function show(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value);
   if (typeof value === 'function') return 'function () { ... }';
   if (typeof (value as Promise<unknown>)?.then === 'function') return 'Promise: {  }';
   return inspect(value, { depth: 4 });
+}
+
+const isPlain = (value: unknown): boolean =>
+  typeof value === 'object' && !isNativeError(value) && !(value instanceof Error);
+
+/** In Espruino's form, though without its excerpt of the code. */
+function traceOf(error: unknown): string {
+  const { stack = '' } = Object(Object(error).cause ?? error);
+  return [...`${stack}`.matchAll(IN_PROGRAM)]
+    .map(([, saved, made]) => `\n    at ${saved ? '.bootcde' : 'program'}:1:${saved ?? made}\n\n^`)
+    .join('');
 }
 
 export class ModelledConsole implements Machine {
@@ -31,8 +45,12 @@ export class ModelledConsole implements Machine {
       this.restart = () => board.boot();
     };
     board.print = (line) => this.editor.print(line);
-    board.loop.uncaught = (error) => this.editor.print(`Uncaught ${error}`);
+    board.loop.uncaught = (error) => this.editor.print(`Uncaught ${error}${traceOf(error)}`);
+    const print = (...values: unknown[]): void =>
+      board.print(values.map((value) => (isPlain(value) ? show(value) : `${value}`)).join(' '));
     Object.assign(board.extraGlobals, {
+      print,
+      console: { log: print, debug: print, info: print, warn: print, error: print },
       load,
       reset: (eraseSaved?: boolean) => {
         if (eraseSaved) board.storage.erase('.bootcde');
@@ -43,7 +61,7 @@ export class ModelledConsole implements Machine {
       },
     });
     board.extraE.reboot = load;
-    board.storage.capacityBytes = STORAGE_KIB[board.board.name] * 1024;
+    makeLikeItsBoard(board);
     board.boot();
   }
 

@@ -1,6 +1,6 @@
 // The Espruino Pico's real-time clock, with its RC oscillator off its rate, and set to other times.
 import { describe, expect, it } from 'vitest';
-import type { MeteredStatus } from '../../../firmware/modules/bench-calls.js';
+import type { Status } from '../../../firmware/spindown.js';
 import { sum } from '../../../src/common/statistics.js';
 import { boardNamed, flashedFiles } from '../../../src/toolchain/bundles.js';
 import { Emulator } from '../../../src/virtual/emulator/emulator.js';
@@ -45,7 +45,7 @@ describe.skipIf(ESPRUINO_PICO.skip)('time on the emulated Espruino Pico', () => 
     emulator.plugUsb();
     emulator.evaluate('spindown.sync().then(()=>spindown.set("meter","ina226",true))');
     const booked = () => {
-      const { meter } = emulator.evaluate('spindown.status()') as Required<MeteredStatus>;
+      const { meter } = emulator.evaluate('spindown.status()') as Required<Status>;
       return { at: emulator.seconds, joules: sum(Object.values(meter.joules)) };
     };
     emulator.run(0.2);

@@ -1,0 +1,104 @@
+// Puts a compiled program on a board in place of the running one, and follows what it prints.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { crc32 } from '../common/crc32.js';
+import { UserError } from '../common/errors.js';
+import type { CompiledProgram } from '../toolchain/program/compile.js';
+import { refusal } from '../toolchain/program/places.js';
+import { PENDING } from '../toolchain/program/runtime.js';
+import { storedBytes } from '../virtual/model/storage.js';
+import { call, literal } from './encode.js';
+import { eraseAndReset } from './flash/restart.js';
+import { freeUp, STORAGE, upload } from './flash/upload.js';
+import { DISK_SECONDS, type Link } from './link.js';
+
+export interface RunOptions {
+  save?: boolean;
+  force?: boolean;
+}
+
+/** Espruino runs this file at power-up, after the firmware's boot file. */
+const SAVED = '.bootcde';
+/** It keeps a saved program's short names out of the global scope. */
+export const SAVED_OPENING = '(function(){';
+/** The global that holds the text while it is on its way. */
+const TEXT = 'global.spindownProgram';
+const PIECE_BYTES = 384;
+const POLL_MS = 200;
+
+async function checkNeeds(link: Link, { globals, modules }: CompiledProgram): Promise<void> {
+  const types = await link.evaluate<string[]>(
+    `[${[...globals.keys()].map((name) => `typeof ${name}`)}]`,
+  );
+  const found = await link.evaluate<boolean[]>(
+    `${literal([...modules.keys()])}.map(name => process.env.MODULES.split(",").indexOf(name) >= 0 ||
+      !!(${STORAGE}.read(name) || ${STORAGE}.read(name + ".js")))`,
+  );
+  const problems = [
+    ...[...globals]
+      .filter((_, i) => types[i] === 'undefined')
+      .map(([name, place]) => ({ place, text: `${name} is not defined on this board` })),
+    ...[...modules]
+      .filter((_, i) => !found[i])
+      .map(([name, place]) => ({ place, text: `this board has no module called ${name}` })),
+  ];
+  if (problems.length) throw refusal(problems);
+}
+
+async function save(link: Link, code: string, force?: boolean): Promise<void> {
+  const text = `${SAVED_OPENING}${code}})()`;
+  const read = call(`${STORAGE}.read`, SAVED);
+  const [{ totalBytes, fileBytes }, oldBytes, oldCrc] = await link.evaluate<
+    [Record<string, number>, number, number]
+  >(`[${STORAGE}.getStats(), (${read} || "").length, E.CRC32(${read} || "")]`);
+  // The same program again need not wear the flash, nor bring a compaction nearer.
+  if (oldBytes === text.length && oldCrc >>> 0 === crc32(Buffer.from(text)))
+    return eraseAndReset(link, [], force);
+
+  // Espruino wants room for the next file's header too, and compacts unasked if there is none.
+  const neededBytes = storedBytes(text.length) + storedBytes(0);
+  const roomBytes = totalBytes - fileBytes + (oldBytes && storedBytes(oldBytes));
+  const noRoom = `the program needs ${neededBytes} bytes of Storage, and there are ${roomBytes}`;
+  if (neededBytes > roomBytes) throw new UserError(`${noRoom}. Nothing was changed`);
+  await eraseAndReset(link, [SAVED], force);
+  if (!(await freeUp(link, neededBytes))) throw new UserError(`${noRoom}, but not in one piece`);
+  await upload(link, SAVED, text, () => {});
+}
+
+/** In RAM the text is there twice: whole, and once more in the functions that it defines. */
+async function send(link: Link, code: string, force?: boolean): Promise<void> {
+  await eraseAndReset(link, [], force);
+  const { free, blocksize } = await link.evaluate<Record<string, number>>('process.memory()');
+  if ((2 * code.length) / blocksize > free)
+    throw new UserError(`the program's ${code.length} bytes do not fit into RAM: try --save`);
+  await link.evaluate(`${TEXT} = ""`);
+  for (let at = 0; at < code.length; at += PIECE_BYTES)
+    await link.evaluate(`void (${TEXT} += ${literal(code.slice(at, at + PIECE_BYTES))})`);
+  if ((await link.evaluate<number>(`E.CRC32(${TEXT})`)) >>> 0 !== crc32(Buffer.from(code)))
+    throw new UserError('the program reads back wrong');
+}
+
+/** Syncs and resets the board, and leaves the program ready to start. */
+export async function install(
+  link: Link,
+  program: CompiledProgram,
+  options: RunOptions,
+): Promise<void> {
+  await checkNeeds(link, program);
+  await (options.save ? save : send)(link, program.code, options.force);
+}
+
+/** Resolves when the program has ended, which one with an interval or a listener never does. */
+export async function start(
+  link: Link,
+  { canEnd }: CompiledProgram,
+  options: RunOptions,
+): Promise<void> {
+  const text = options.save ? call(`${STORAGE}.read`, SAVED) : TEXT;
+  // From a timer, an error is reported as it would be at power-up.
+  await link.evaluate(`(setTimeout(new Function(${text}), 0), delete ${TEXT})`, DISK_SECONDS);
+  while (link.connected) {
+    await sleep(POLL_MS);
+    if (canEnd && (await link.evaluate(`global.${PENDING} === 0`, Infinity))) return;
+  }
+  throw new UserError(`lost the connection to ${link.name}`);
+}

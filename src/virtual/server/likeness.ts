@@ -1,0 +1,105 @@
+// What makes the modelled board like the board that it is named after, for a user's program: its
+// sizes, none of Node's extras, and a plain answer for each part of Espruino that is not modelled.
+import { runInNewContext } from 'node:vm';
+import { STANDARD_GLOBALS } from '../../toolchain/program/library.js';
+import type { VirtualBoard } from '../model/board.js';
+
+interface Likeness {
+  storageKiB: number;
+  variables: number;
+  bytesPerVariable: number;
+  /** With the firmware running and no cache, on the emulated board. */
+  freeVariables: number;
+  modules: string;
+  /** Its pins and buses. */
+  objects: string[];
+}
+
+const numbered = (prefix: string, first: number, last: number): string[] =>
+  Array.from({ length: last - first + 1 }, (_, i) => `${prefix}${first + i}`);
+
+const LIKENESSES: Record<string, Likeness> = {
+  'espruino-pico': {
+    storageKiB: 48,
+    variables: 5100,
+    bytesPerVariable: 13,
+    freeVariables: 4380,
+    modules: 'timer,Flash,Storage,heatshrink,fs,net,dgram,tls,http,NetworkJS,crypto,neopixel',
+    objects: [
+      ...[numbered('A', 0, 10), numbered('B', 0, 15), numbered('I2C', 1, 3), numbered('SPI', 1, 3)],
+      ['BTN', 'BTN1', 'LED2', 'Serial6'],
+    ].flat(),
+  },
+  'raspberry-pi-pico': {
+    storageKiB: 256,
+    variables: 12_000,
+    bytesPerVariable: 14,
+    freeVariables: 11_300,
+    modules: 'timer,Flash,Storage,heatshrink',
+    objects: [numbered('D', 0, 29), numbered('I2C', 1, 2), numbered('SPI', 1, 2)].flat(),
+  },
+};
+
+/** A sector and its entry in the cache's table. */
+const CACHED_SECTOR_BYTES = 524;
+
+const GLOBALS = `LED LED1 Serial1 Serial2 LoopbackA LoopbackB Modules OneWire Pin SPI Serial Waveform
+  Uint24Array analogRead analogWrite changeInterval clearWatch digitalPulse dump edit getPinMode
+  getSerial peek16 poke16 save setBusyIndicator setDeepSleep setSleepIndicator setWatch shiftOut trace`;
+const OF_E = `FFT HSBtoRGB asUTF8 clip convolve decodeUTF8 enableWatchdog fromUTF8 getAnalogVRef
+  getErrorFlags getFlags getSizeOf getTemperature hwRand kickWatchdog mapInPlace on pipe reverseByte
+  setBootCode setDST setFlags setTimeZone srand toArrayBuffer toJS variance`;
+const OF_STORAGE = 'eraseAll hash open readArrayBuffer writeJSON';
+
+/** Stands for a function or an object, and throws at any use. */
+function lacking(name: string): unknown {
+  const refuse = (): never => {
+    throw new Error(`the modelled board lacks ${name}; "spindown sim --image" has it`);
+  };
+  return new Proxy(Object, { apply: refuse, construct: refuse, get: refuse });
+}
+
+function fillIn(target: object, prefix: string, names: string[]): void {
+  for (const name of names)
+    if (!(name in target)) Reflect.set(target, name, lacking(prefix + name));
+}
+
+/** Call it before the board boots. */
+export function makeLikeItsBoard(board: VirtualBoard): void {
+  const likeness = LIKENESSES[board.board.name];
+  const { variables, bytesPerVariable, modules } = likeness;
+  const nodeOnly = [...runInNewContext('Object.getOwnPropertyNames(globalThis)')].filter(
+    (name) => !STANDARD_GLOBALS.has(name),
+  );
+  board.storage.capacityBytes = likeness.storageKiB * 1024;
+  fillIn(board.storage, 'Storage.', OF_STORAGE.split(' '));
+
+  // Of all that takes memory on a board, only the firmware and its cache are counted.
+  const memory = (): object => {
+    const cacheBytes = (board.spindown?.get().cache_sectors ?? 0) * CACHED_SECTOR_BYTES;
+    const left = likeness.freeVariables - Math.ceil(cacheBytes / bytesPerVariable);
+    const free = Math.min(board.freeVariables, left);
+    const buffersUncounted = board.freeVariables === Infinity;
+    return {
+      free,
+      usage: variables - free,
+      total: variables,
+      blocksize: bytesPerVariable,
+      buffersUncounted,
+    };
+  };
+
+  board.adaptGlobals = (globals) => {
+    const process = globals.process as { env: object };
+    const require = globals.require as (name: string) => unknown;
+    Object.assign(process, { memory, on: lacking('process.on') });
+    Object.assign(process.env, { MODULES: modules });
+    globals.require = (name: string): unknown =>
+      name !== 'Storage' && modules.split(',').includes(name)
+        ? lacking(`the module ${name}`)
+        : require(name);
+    fillIn(globals.E as object, 'E.', OF_E.split(/\s+/));
+    fillIn(globals, '', [...GLOBALS.split(/\s+/), ...likeness.objects]);
+    for (const name of nodeOnly) globals[name] ??= undefined;
+  };
+}

@@ -1,0 +1,73 @@
+// Runs every code sample of the README and the manual, a page at a time and in the page's order.
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { scratchFolder } from '../helpers/cli.js';
+import { ESPRUINO_PICO, onEachBoard, RASPBERRY_PI_PICO } from '../helpers/emulator.js';
+import { Reader } from './reader.js';
+import { PAGES, type Sample, samplesIn } from './samples.js';
+
+const folder = scratchFolder();
+
+async function shell(reader: Reader, text: string) {
+  for (const line of text.replace(/\\\n\s*/g, '').split('\n')) await reader.shell(line);
+}
+
+async function useFile(reader: Reader, name: string, text: string, command: string) {
+  reader.save(name, text);
+  await reader.shell(`spindown ${command} ${name}`);
+}
+
+async function typeOnEmulator(reader: Reader, text: string, files: string) {
+  const before = reader.lacking.size;
+  await reader.shell(`spindown sim ${files}`);
+  if (reader.lacking.size === before) await reader.type(text);
+}
+
+/** By the words after the fence. docs/architecture.md lists them. */
+const RULES: Record<string, (reader: Reader, text: string) => unknown> = {
+  sh: shell,
+  console: (reader, text) => shell(reader, text.replace(/^(?!\$ ).*|^\$ /gm, '')),
+  js: (reader, text) => reader.type(text),
+  [`js ${ESPRUINO_PICO.name}`]: (reader, text) =>
+    typeOnEmulator(reader, text, '--image espruino_2v29_pico_1r3.bin'),
+  [`js ${RASPBERRY_PI_PICO.name}`]: (reader, text) =>
+    typeOnEmulator(reader, text, '--image espruino.uf2 --bootrom bootrom.bin'),
+  ts: (reader, text) => useFile(reader, 'program.ts', text, 'run'),
+  'csv trace': (reader, text) => useFile(reader, 'trace.csv', text, 'replay'),
+  'json profile': (reader, text) => useFile(reader, 'profile.json', text, 'replay TRACE --drive'),
+  // It is output or a stored format, with nothing to run.
+  text: (_reader, text) => expect(text).not.toMatch(/^\$ /m),
+  // These become tests of their own, below.
+  'ts test': () => {},
+};
+
+function ruleFor({ marks, line }: Sample) {
+  const rule = RULES[marks.join(' ')];
+  if (!rule) throw new Error(`line ${line}: no rule runs a sample marked "${marks.join(' ')}"`);
+  return rule;
+}
+
+it('finds samples wherever they stand, and refuses one that no rule covers', () => {
+  const samples = samplesIn(
+    '1. Step\n\n   ```sh\n   a\n   ```\n\n~~~python\nb\n~~~\n```\nc\n```\n',
+  );
+  expect(samples.map(({ text }) => text)).toEqual(['a\n', 'b\n', 'c\n']);
+  expect(() => ruleFor(samples[1])).toThrow('line 7: no rule');
+  expect(() => ruleFor(samples[2])).toThrow('line 10: no rule');
+});
+
+it.for(PAGES)(
+  'runs the samples of $page',
+  { timeout: 600_000 },
+  async ({ page, samples }, test) => {
+    const reader = new Reader(join(folder, page));
+    const rules = samples.map(ruleFor);
+    for (const [i, { text }] of samples.entries()) await rules[i](reader, text);
+    if (reader.lacking.size) test.skip(`the rest ran, but not what needs ${[...reader.lacking]}`);
+  },
+);
+
+for (const { marks, text } of PAGES.flatMap(({ samples }) => samples)) {
+  if (marks.join(' ') === 'ts test')
+    new Function('onEachBoard', 'it', 'expect', text)(onEachBoard, it, expect);
+}
