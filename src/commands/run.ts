@@ -27,6 +27,6 @@ export default function run(command: Command): void {
     .description('compile a program, run it on the board, and show what it prints')
     .argument('<program>', 'a TypeScript or JavaScript file')
     .option('--save', 'store it, so that it starts at power-up too')
-    .option('--force', 'go on even if the firmware cannot sync or stop the disk')
+    .option('--force', 'go on even if the firmware cannot sync')
     .action(runProgram);
 }

@@ -52,21 +52,21 @@ async function save(link: Link, code: string, force?: boolean): Promise<void> {
   >(`[${STORAGE}.getStats(), (${read} || "").length, E.CRC32(${read} || "")]`);
   // The same program again need not wear the flash, nor bring a compaction nearer.
   if (oldBytes === text.length && oldCrc >>> 0 === crc32(Buffer.from(text)))
-    return eraseAndReset(link, [], force);
+    return eraseAndReset(link, [], { force, keepSpinning: true });
 
   // Espruino wants room for the next file's header too, and compacts unasked if there is none.
   const neededBytes = storedBytes(text.length) + storedBytes(0);
   const roomBytes = totalBytes - fileBytes + (oldBytes && storedBytes(oldBytes));
   const noRoom = `the program needs ${neededBytes} bytes of Storage, and there are ${roomBytes}`;
   if (neededBytes > roomBytes) throw new UserError(`${noRoom}. Nothing was changed`);
-  await eraseAndReset(link, [SAVED], force);
+  await eraseAndReset(link, [SAVED], { force, keepSpinning: true });
   if (!(await freeUp(link, neededBytes))) throw new UserError(`${noRoom}, but not in one piece`);
   await upload(link, SAVED, text, () => {});
 }
 
 /** In RAM the text is there twice: whole, and once more in the functions that it defines. */
 async function send(link: Link, code: string, force?: boolean): Promise<void> {
-  await eraseAndReset(link, [], force);
+  await eraseAndReset(link, [], { force, keepSpinning: true });
   const { free, blocksize } = await link.evaluate<Record<string, number>>('process.memory()');
   if ((2 * code.length) / blocksize > free)
     throw new UserError(`the program's ${code.length} bytes do not fit into RAM: try --save`);

@@ -136,6 +136,8 @@ describe('the modelled board', () => {
 onEachBoard('programs', ({ name, images }) => {
   it('run, name the line of an error, and take piped statements', async () => {
     const { url } = await emulatedSim(images);
+    // With its port closed, the Raspberry Pi Pico's Espruino sleeps until its next timer.
+    await linkTo({ url });
     expect(await run(url, READS_BACK)).toMatchObject({ code: 0, stdout: '° 0\n' });
     for (const flags of [[], ['--save']])
       expect((await run(url, THROWS, ...flags)).stdout).toMatch(
@@ -152,6 +154,7 @@ onEachBoard('programs', ({ name, images }) => {
       (await virtualSim({ board: name })).link,
     ];
     const onBoth = <T>(code: string) => Promise.all(links.map((link) => link.evaluate<T>(code)));
+    await onBoth('spindown.sync()');
     const [emulated, modelled] = await onBoth<number>('process.memory().free');
     expect(Math.abs(modelled - emulated)).toBeLessThan(200);
     const [there, here] = await onBoth(`[${BYTES}, ${CACHE_SIZES}]`);

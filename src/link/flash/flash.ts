@@ -63,7 +63,7 @@ export async function flash(link: Link, options: FlashOptions = {}): Promise<Fla
   const plan = makePlan(found, options.board, options);
   if (found.files.some(({ name }) => name === '.varimg'))
     notice('the board has an image from save(); if that holds an older spindown, erase .varimg');
-  await eraseAndReset(link, plan.erase, options.force);
+  await eraseAndReset(link, plan.erase, options);
   await store(link, plan);
 
   const printed: string[] = [];

@@ -10,19 +10,29 @@ import { STORAGE } from './upload.js';
 const MARK = 'global.spindownRestarting';
 const RESTART_SECONDS = 60;
 
+/** Calls on files cannot be turned away, so a program that makes them is caught between two. */
+const SYNC_TRIES = 10;
+
+interface ResetOptions {
+  force?: boolean;
+  /** For when the disk is about to be used again. */
+  keepSpinning?: boolean;
+}
+
 /**
  * Turns the user's program away, syncs, stops the disk, and runs `then` before anything else can
  * write. It is one chain on the board, so that it ends properly even if the cable is pulled.
  */
-const afterStopping = (then: string): string => `((disk, calls) => {
-  disk.read = disk.write = () => new Promise((_, no) => no(new Error("spindown is being flashed")));
-  return disk.sync()
-    .then(() => !disk.status().sectors || disk.standby())
+const afterStopping = (then: string, keepSpinning = false): string => `((disk, calls) => {
+  disk.read = disk.write = () => new Promise((_, no) => no(new Error("spindown is restarting")));
+  var attempt = tries => disk.sync()
+    .then(() => ${keepSpinning} || !disk.status().sectors || disk.standby())
     .then(stopped => {
-      if (!stopped || disk.status().dirty_sectors) throw new Error("its program keeps using the disk");
-      ${then};
-    })
-    .catch(error => { Object.assign(disk, calls); throw error; });
+      if (stopped && !disk.status().dirty_sectors) return void ${then};
+      if (!tries) throw new Error("its program keeps using the disk");
+      return attempt(tries - 1);
+    });
+  return attempt(${keepSpinning ? SYNC_TRIES : 1}).catch(error => { Object.assign(disk, calls); throw error; });
 })(spindown, { read: spindown.read, write: spindown.write })`;
 
 /** What is typed during a restart is lost, so it asks until it has an answer. */
@@ -39,15 +49,22 @@ async function restarted(link: Link): Promise<void> {
  * Erases the files and resets in one go: a firmware runs from its files, and must not outlive them.
  * The reset leaves out the user's `.bootcde`, and frees the memory that compacting needs.
  */
-export async function eraseAndReset(link: Link, files: string[], force?: boolean): Promise<void> {
+export async function eraseAndReset(
+  link: Link,
+  files: string[],
+  { force, keepSpinning }: ResetOptions,
+): Promise<void> {
   const erase = `(${literal(files)}.forEach(f => ${STORAGE}.erase(f)), ${MARK} = 1, reset())`;
   if (!(await link.evaluate('!!(global.spindown && spindown.sync)'))) await link.evaluate(erase);
   else {
-    console.error('Syncing and stopping the disk.');
+    console.error(keepSpinning ? 'Syncing.' : 'Syncing and stopping the disk.');
     try {
-      await link.evaluate(afterStopping(erase), force ? DISK_SECONDS / 4 : DISK_SECONDS);
+      await link.evaluate(
+        afterStopping(erase, keepSpinning),
+        force ? DISK_SECONDS / 4 : DISK_SECONDS,
+      );
     } catch (error) {
-      const problem = `the running firmware cannot sync and stop the disk: ${(error as Error).message}`;
+      const problem = `the running firmware cannot sync${keepSpinning ? '' : ' and stop the disk'}: ${(error as Error).message}`;
       if (!link.connected || !(force || error instanceof BoardError)) throw error;
       if (!force)
         throw new UserError(`${problem}. Nothing was changed; --force drops what is not written`);
