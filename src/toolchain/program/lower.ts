@@ -139,6 +139,11 @@ export function lower(bundle: Mapped): Lowered {
     // Espruino reads no hole in an array.
     if (node.type === 'ArrayExpression')
       node.elements = node.elements.map((element) => element ?? expression('void 0'));
+    if (
+      node.type === 'CallExpression' &&
+      code.slice(node.callee.start, node.callee.end) === 'Math.pow'
+    )
+      node.callee = expression('__pow');
   }
   hoist(tree);
   addHelpers(tree, canEnd);

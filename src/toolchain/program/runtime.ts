@@ -65,7 +65,7 @@ export const HELPERS: Record<string, string> = {
   }`,
   __rest: `function __rest(object, taken) {
     var rest = {};
-    for (var key in object) if (taken.indexOf(key) < 0) rest[key] = object[key];
+    Object.keys(object).forEach(function (key) { if (taken.indexOf(key) < 0) rest[key] = object[key]; });
     return rest;
   }`,
   __spreadArray: `function __spreadArray(first, more) {
@@ -73,6 +73,12 @@ export const HELPERS: Record<string, string> = {
     for (i = 0; i < first.length; i++) all.push(first[i]);
     for (i = 0; i < more.length; i++) all.push(more[i]);
     return all;
+  }`,
+  // The Espruino Pico's own makes 2147483648.000002 of 2 ** 31.
+  __pow: `function __pow(base, exponent) {
+    if (exponent !== exponent >>> 0) return Math.pow(base, exponent);
+    for (var power = 1; exponent; exponent >>>= 1, base *= base) if (exponent & 1) power *= base;
+    return power;
   }`,
   // Espruino's functions have no name to set.
   __setFunctionName: 'function __setFunctionName(named) { return named; }',

@@ -64,6 +64,19 @@ const RULES: Rule[] = [
     checker.getTypeAtLocation(node) === checker.getStringType() &&
     [node.left, node.right].some((side) => nameOf(side) === 'Date') &&
     'adding a Date to a string (it adds the milliseconds): use toISOString',
+  (node, { checker }) =>
+    ts.isForInStatement(node) &&
+    checker.getTypeAtLocation(node.expression).isClass() &&
+    'for…in over an object of a class (it gives the methods too): use Object.keys',
+  (node) =>
+    ts.isPropertyAccessExpression(node) &&
+    node.getText() === 'arguments.length' &&
+    'arguments.length (it counts missing arguments too): use ...rest',
+  (node) =>
+    ts.isFunctionDeclaration(node) &&
+    node.name?.text === 'onInit' &&
+    node.getSourceFile().text.match(/\bonInit\b/g)?.length === 1 &&
+    "a way to find onInit, since a program's names are not global: call it yourself",
 ];
 
 /** Types and what is only declared leave nothing to run. */
