@@ -69,7 +69,10 @@ function writeAdvice(
     applies ? `${cause}: ${change}.` : [],
   );
   if (!advice.length) return [];
-  return [...advice, `A power cut can then lose the last ${duration(seconds)} of writes.`];
+  return [
+    ...advice,
+    `A power cut can then lose the last ${duration(seconds)} of writes, which the cache must have room for.`,
+  ];
 }
 
 /** Sentences for a drive that would not last five years at these counts in so many seconds. */

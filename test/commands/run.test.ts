@@ -117,6 +117,7 @@ describe('the modelled board', () => {
       'ABcCDEE',
       'undefined',
     ]);
+    expect(await link.evaluate('new Date().getFullYear()')).toBe(2000);
     expect(await link.evaluate(CACHE_SIZES)).toEqual([
       'no room for a cache of 400 sectors',
       'no room for a cache of 128 sectors',

@@ -55,6 +55,8 @@ export class VirtualBoard implements Hardware {
   readonly kernel?: string;
   /** What `process.memory()` reports. */
   freeVariables = Infinity;
+  /** What `getTime()` is ahead of the event loop's time. */
+  clockOffset = 0;
   /** Takes each line that the board prints. */
   print = (line: string): void => {
     this.printed.push(line);
@@ -69,7 +71,6 @@ export class VirtualBoard implements Hardware {
 
   private readonly attachment: Attachment;
   private global: Context = {};
-  private clockOffset = 0;
 
   /** Nothing runs until `boot()`. */
   constructor(options: BoardOptions = {}) {

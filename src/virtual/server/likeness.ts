@@ -10,6 +10,8 @@ interface Likeness {
   bytesPerVariable: number;
   /** With the firmware running and no cache, on the emulated board. */
   freeVariables: number;
+  /** Where its clock begins. */
+  firstYear: number;
   modules: string;
   /** Its pins and buses. */
   objects: string[];
@@ -24,6 +26,7 @@ const LIKENESSES: Record<string, Likeness> = {
     variables: 5100,
     bytesPerVariable: 13,
     freeVariables: 4380,
+    firstYear: 2000,
     modules: 'timer,Flash,Storage,heatshrink,fs,net,dgram,tls,http,NetworkJS,crypto,neopixel',
     objects: [
       ...[numbered('A', 0, 10), numbered('B', 0, 15), numbered('I2C', 1, 3), numbered('SPI', 1, 3)],
@@ -35,6 +38,7 @@ const LIKENESSES: Record<string, Likeness> = {
     variables: 12_000,
     bytesPerVariable: 14,
     freeVariables: 11_300,
+    firstYear: 1970,
     modules: 'timer,Flash,Storage,heatshrink',
     objects: [numbered('D', 0, 29), numbered('I2C', 1, 2), numbered('SPI', 1, 2)].flat(),
   },
@@ -89,6 +93,7 @@ export function makeLikeItsBoard(board: VirtualBoard): void {
     };
   };
 
+  board.clockOffset = Date.UTC(likeness.firstYear, 0) / 1000;
   board.adaptGlobals = (globals) => {
     const process = globals.process as { env: object };
     const require = globals.require as (name: string) => unknown;

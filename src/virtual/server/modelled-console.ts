@@ -19,7 +19,9 @@ function show(value: unknown): string {
 }
 
 const isPlain = (value: unknown): boolean =>
-  typeof value === 'object' && !isNativeError(value) && !(value instanceof Error);
+  typeof value === 'object' &&
+  !isNativeError(value) &&
+  !(value instanceof Error || value instanceof Date);
 
 /** In Espruino's form, though without its excerpt of the code. */
 function traceOf(error: unknown): string {
