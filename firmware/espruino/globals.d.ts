@@ -25,9 +25,13 @@ interface String {
   indexOf(part: string): number;
   lastIndexOf(part: string, from?: number): number;
   repeat(count: number): string;
+  padEnd(length: number): string;
+  replace(pattern: RegExp, replacement: string): string;
   slice(start: number, end?: number): string;
+  startsWith(part: string): boolean;
   substring(start: number, end: number): string;
   substr(start: number, length: number): string;
+  toUpperCase(): string;
   trim(): string;
 }
 interface ReadonlyArray<T> {
@@ -38,6 +42,7 @@ interface Array<T> {
   [index: number]: T;
   length: number;
   concat(items: T[]): T[];
+  fill(item: T): T[];
   filter(test: (item: T, index: number) => unknown): T[];
   find(test: (item: T) => unknown): T | undefined;
   forEach(visit: (item: T, index: number) => void): void;
@@ -49,7 +54,7 @@ interface Array<T> {
   reverse(): T[];
   shift(): T | undefined;
   slice(start: number, end?: number): T[];
-  some(test: (item: T) => unknown): boolean;
+  some(test: (item: T, index: number) => unknown): boolean;
   splice(start: number, count: number, ...items: T[]): T[];
 }
 
@@ -84,25 +89,41 @@ interface ArrayBufferView {
   readonly byteOffset: number;
   readonly length: number;
   fill(value: number): this;
+  forEach(visit: (value: number, index: number) => void): void;
+  indexOf(value: number): number;
   map(change: (value: number) => number): this;
   set(values: ArrayBufferView | number[], offset?: number): void;
+  some(test: (value: number) => unknown): boolean;
   subarray(start: number, end: number): this;
 }
 type ViewOf<T> = new (source: number | number[] | ArrayBuffer, at?: number, length?: number) => T;
 interface Uint8Array extends ArrayBufferView {}
 interface Uint16Array extends ArrayBufferView {}
+interface Uint32Array extends ArrayBufferView {}
 interface Int32Array extends ArrayBufferView {}
 interface Float32Array extends ArrayBufferView {}
 interface Float64Array extends ArrayBufferView {}
 declare const Uint8Array: ViewOf<Uint8Array>;
 declare const Uint16Array: ViewOf<Uint16Array>;
+declare const Uint32Array: ViewOf<Uint32Array>;
 declare const Int32Array: ViewOf<Int32Array>;
 declare const Float32Array: ViewOf<Float32Array>;
 declare const Float64Array: ViewOf<Float64Array>;
 
+interface Date {
+  getFullYear(): number;
+  getMonth(): number;
+  getDate(): number;
+  getHours(): number;
+  getMinutes(): number;
+  getSeconds(): number;
+}
+declare const Date: new (...millisecondsOrFields: number[]) => Date;
+
 declare const Infinity: number;
 declare const NaN: number;
 declare function isNaN(value: number): boolean;
+declare function parseInt(text: string, radix: number): number;
 declare function atob(base64: string): string;
 declare function btoa(data: string | Uint8Array): string;
 declare const Math: {
@@ -169,7 +190,11 @@ declare const E: {
   nativeCall(address: number, signature: string): unknown;
   /** Only on boards that keep their time in an STM32's RTC. */
   setRTCPrescaler?: SetPrescaler;
-  toUint8Array(text: string): Uint8Array;
+  /** It shares its bytes with `text`. */
+  toArrayBuffer(text: string): ArrayBuffer;
+  /** It may share its bytes with `data`. */
+  toString(data: Uint8Array): string;
+  toUint8Array(data: string | number[] | Uint8Array): Uint8Array;
   sum(values: ArrayBufferView): number;
 };
 declare const process: {

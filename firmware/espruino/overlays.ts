@@ -3,6 +3,9 @@
 // every top-level function that is not marked `@resident`, and turns each use of its name into a
 // call of `$`, which makes the function for as long as it is needed. That costs about a millisecond.
 //
+// A packed overlay takes a little longer, and what is made of it has its text in RAM. One that is
+// tagged `@unpacked` is spared that: see src/toolchain/packing.ts.
+//
 // The minifier leaves names with a `$` alone, so that those here hide nothing from an overlay.
 
 /** Where Espruino keeps a function's body and scope. */
@@ -21,13 +24,16 @@ const scope = $overlays['\xFFsco'];
 const starts = new Uint16Array(E.toUint8Array(atob('OVERLAY_STARTS')).buffer);
 /** How far past that text the file's appendix begins, which is no JavaScript. The build puts it in. */
 export const APPENDIX_OFFSET = 98765;
-const moduleTexts: (string | undefined)[] = [];
+/**
+ * A module's file, the table like `starts` that follows its heading of 20 bytes, and what unpacks its
+ * overlays if the build has packed them. That is the value of its overlay 0.
+ */
+type Module = [string, Uint16Array, ((index: number, text: string) => string)?];
+const modules: Module[] = [];
 
-/** One of the core's goes by its number, and a module's by its offset and length there. @resident */
-export function $($at: number, $length?: number, $module?: number): unknown {
-  const $text = $module
-    ? (moduleTexts[$module] || link($module)).substr($at, $length as number)
-    : coreText.substring(starts[$at], starts[$at + 1]);
+/** The core's are numbered from 0, and from 300 on each module has a hundred numbers. @resident */
+export function $($at: number): unknown {
+  const $text = $at < 300 ? coreText.substring(starts[$at], starts[$at + 1]) : moduleText($at);
   // biome-ignore lint/security/noGlobalEval: the text is the firmware's own
   const $made = eval($text) as Internals;
   // It would otherwise keep this call's variables alive, and search them for every name.
@@ -35,11 +41,20 @@ export function $($at: number, $length?: number, $module?: number): unknown {
   return $made;
 }
 
+/** @resident */
+function moduleText(at: number): string {
+  const module = modules[(at / 100) | 0] || link((at / 100) | 0);
+  const text = module[0].substring(module[1][(at %= 100)], module[1][at + 1]);
+  return module[2] ? module[2](at, text) : text;
+}
+
 /** Every file begins with a comment that has the build's eight-digit mark. */
-function link(module: number): string {
+function link(module: number): Module {
   const name = 'spindown.' + 'MODULE_NAMES'.split(' ')[module];
-  const text = require('Storage').read(name);
-  if (!text || text.slice(2, 10) !== 'BUILD_ID')
+  const $file = require('Storage').read(name);
+  if (!$file || $file.slice(2, 10) !== 'BUILD_ID')
     throw new Error('the module ' + name + ' is missing or from another build: flash it');
-  return (moduleTexts[module] = text);
+  const table = new Uint16Array(E.toArrayBuffer($file), 20);
+  // biome-ignore lint/security/noGlobalEval: the text is the firmware's own
+  return (modules[module] = [$file, table, eval($file.slice(table[0], table[1])) as Module[2]]);
 }

@@ -1,17 +1,25 @@
 // Cuts a minified program into its resident part and its overlays. See firmware/espruino/overlays.ts.
 import { type FunctionDeclaration, tokenizer } from 'acorn';
+import { packed } from './packing.js';
 import { type Edit, edited, parseScript, type Reference, references } from './source.js';
 import { tokenFor } from './tokens.js';
 
 /** The overlays by name, each with its module's name, or '' for the core. */
 export type Homes = Map<string, string>;
 
+/** How `$` numbers them. */
+enum Numbers {
+  OfCore = 300,
+  PerModule = 100,
+}
+
+/** Below so many bytes, the unpacker would take more than it saves. */
+const LEAST_TO_PACK = 4000;
+
 interface Overlay {
   home: string;
   declaration: FunctionDeclaration;
   uses: Reference[];
-  /** The arguments by which `$` finds it. */
-  place: string;
 }
 
 /** Those that are left with a use after inlining, the most used first. */
@@ -22,7 +30,7 @@ function overlaysOf(code: string, homes: Homes): { used: Overlay[]; cuts: Edit[]
     if (declaration.type !== 'FunctionDeclaration') return [];
     const home = homes.get(declaration.id.name);
     const uses = all.filter(({ name }) => name === declaration.id.name);
-    return home === undefined ? [] : [{ home, declaration, uses, place: '' }];
+    return home === undefined ? [] : [{ home, declaration, uses }];
   });
   return {
     used: overlays.filter(({ uses }) => uses.length).sort((a, b) => b.uses.length - a.uses.length),
@@ -77,36 +85,70 @@ function hotNamesFirst(code: string): string {
   return (names.length ? `var ${names};` : '') + edited(code, toVar);
 }
 
-/** The Storage files by module, each beginning with `heading`. The core's name is ''. */
-export function splitOverlays(source: string, homes: Homes, heading: string): Map<string, string> {
-  const modules = [...new Set(homes.values())].filter((home) => home).sort();
-  const code = source.replace('MODULE_NAMES', ` ${modules.join(' ')}`);
+/** Where each of the texts begins, and the last one ends, if they follow each other from `first` on. */
+function startsOf(texts: string[], first: number): Buffer {
+  const starts = [first];
+  for (const { length } of texts) starts.push((starts.at(-1) as number) + length);
+  return Buffer.from(Uint16Array.from(starts).buffer);
+}
+
+/** Given how many of the overlays, from the first on, must stay `plain`, it packs the others if that pays. */
+function moduleFile(heading: string, overlays: string[], plain?: number): string {
+  const dataAt = heading.length + 2 * (overlays.length + 2);
+  const { data, unpacker, texts } =
+    plain !== undefined && overlays.join('').length > LEAST_TO_PACK
+      ? packed(overlays, plain, dataAt)
+      : { data: '', unpacker: '', texts: overlays };
+  const pieces = [tokenised(unpacker), ...texts];
+  const starts = startsOf(pieces, dataAt + data.length).toString('latin1');
+  const file = heading + starts + data + pieces.join('');
+  // The board takes the whole file for an array of 16-bit words.
+  return file.length % 2 ? `${file} ` : file;
+}
+
+/**
+ * The Storage files by module, each beginning with `heading`. The core's name is ''. Large modules
+ * are packed if `unpacked` is given, all but the overlays that it names.
+ */
+export function splitOverlays(
+  source: string,
+  homes: Homes,
+  heading: string,
+  unpacked?: string[],
+): Map<string, string> {
+  const isUnpacked = ({ declaration }: Overlay): boolean =>
+    !!unpacked?.includes(declaration.id.name);
+  const sizeOf = (module: string): number =>
+    [...homes.values()].filter((home) => home === module).length;
+  // The largest get the shortest numbers.
+  const modules = [...new Set(homes.values())]
+    .filter((home) => home)
+    .sort((a, b) => sizeOf(b) - sizeOf(a));
+  const code = source.replace('MODULE_NAMES', `   ${modules.join(' ')}`);
   const { used, cuts } = overlaysOf(code, homes);
-  const calls = used.flatMap((overlay) =>
-    overlay.uses.map(({ start, end }) => ({ start, end, text: () => `$(${overlay.place})` })),
+  used.sort((a, b) => +isUnpacked(b) - +isUnpacked(a));
+  const within = (module: string): Overlay[] => used.filter(({ home }) => home === module);
+  const calls = used.flatMap((overlay) => {
+    const { home, uses } = overlay;
+    // A module's overlay 0 is its unpacker.
+    const index = within(home).indexOf(overlay) + (home ? 1 : 0);
+    if (index >= (home ? Numbers.PerModule : Numbers.OfCore))
+      throw new Error(`${home || 'the core'} has too many overlays`);
+    const first = home ? Numbers.OfCore + modules.indexOf(home) * Numbers.PerModule : 0;
+    return uses.map(({ start, end }) => ({ start, end, text: () => `$(${first + index})` }));
+  });
+  const textsOf = (module: string): string[] =>
+    within(module).map(({ declaration }) => tokenised(`${asArrow(code, declaration, calls)};`));
+
+  const texts = new Map(
+    modules.map((module) => {
+      const plain = unpacked && within(module).filter(isUnpacked).length;
+      return [module, moduleFile(heading, textsOf(module), plain)];
+    }),
   );
-
-  // A use of a module's overlay spells out its place, so those move until their digits have settled.
-  const texts = new Map<string, string>();
-  const starts: number[] = [];
-  for (let moved = true; moved; ) {
-    moved = false;
-    texts.clear();
-    starts.length = 0;
-    for (const overlay of used) {
-      const { home } = overlay;
-      const before = texts.get(home) ?? (home && heading);
-      const text = tokenised(`${asArrow(code, overlay.declaration, calls)};`);
-      const inModule = [before.length, text.length, modules.indexOf(home) + 1];
-      const place = `${home ? inModule : starts.push(before.length) - 1}`;
-      moved ||= overlay.place !== place;
-      overlay.place = place;
-      texts.set(home, before + text);
-    }
-  }
-
-  const core = texts.get('') ?? '';
-  const table = Buffer.from(Uint16Array.from([...starts, core.length]).buffer).toString('base64');
+  const overlays = textsOf('');
+  const core = overlays.join('');
+  const table = startsOf(overlays, 0).toString('base64');
   const resident = hotNamesFirst(edited(code, [...cuts, ...calls])).replace(
     'OVERLAY_STARTS',
     table,

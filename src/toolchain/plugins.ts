@@ -11,6 +11,7 @@ import { espruinoProblems } from './espruino-check.js';
 import { inlined, withConstants } from './inline.js';
 import { COMPILED, nativeKernel } from './kernel.js';
 import { type Homes, splitOverlays } from './overlays.js';
+import { shortNames } from './short-names.js';
 import { edited, parseScript, replacingNames, taggedFunctions } from './source.js';
 import { untokenised } from './tokens.js';
 
@@ -24,7 +25,7 @@ export async function forBoard(board: Board): Promise<Plugin[]> {
   modules.set(join(COMPILED, 'board/wiring.js'), wiring);
   return [
     { name: 'board', load: (id) => modules.get(id) },
-    forEspruino(board.bundleLimitBytes, bytes),
+    forEspruino(board.bundleLimitBytes, bytes, board.name === 'espruino-pico'),
   ];
 }
 
@@ -73,7 +74,9 @@ async function minified(chunk: OutputChunk, homes: Homes): Promise<string> {
     return { ...node.id, text: () => marked(node.id.name) ?? node.id.name };
   });
   const source = edited(plain, [...declarations, ...replacingNames(program, marked)]);
+  const reserved = publicNames();
   const { code = '' } = await minify(source, {
+    nameCache: shortNames(parseScript(source), homes, reserved),
     // As ES5, so that no name of an overlay ends up as a shorthand property.
     ecma: 5,
     // The interpreter would read an inlined function again each time that it passed it.
@@ -82,7 +85,7 @@ async function minified(chunk: OutputChunk, homes: Homes): Promise<string> {
       toplevel: true,
       eval: true,
       reserved: source.match(/\$[\w$]*/g) ?? [],
-      properties: { builtins: true, reserved: publicNames() },
+      properties: { builtins: true, reserved },
     },
     format: { ascii_only: true },
   });
@@ -91,9 +94,9 @@ async function minified(chunk: OutputChunk, homes: Homes): Promise<string> {
 
 /**
  * Writes the Storage files: `spindown`, and one for each optional module. Fails on anything that
- * Espruino lacks, or if `spindown` is over `limitBytes`.
+ * Espruino lacks, or if `spindown` is over `limitBytes`. With `packs`, large modules are packed.
  */
-export function forEspruino(limitBytes = Infinity, machineCode?: Buffer): Plugin {
+export function forEspruino(limitBytes = Infinity, machineCode?: Buffer, packs = false): Plugin {
   return {
     name: 'espruino',
     async generateBundle(_options, bundle) {
@@ -102,7 +105,17 @@ export function forEspruino(limitBytes = Infinity, machineCode?: Buffer): Plugin
       const homes = homesIn(chunk as OutputChunk);
       const code = await minified(chunk as OutputChunk, homes);
       const id = createHash('sha256').update(code).digest('hex').slice(0, 8);
-      const files = splitOverlays(code.replace('BUILD_ID', id), homes, `//${id} spindown\n`);
+      const unpacked = Object.values((chunk as OutputChunk).modules)
+        .flatMap((module) => taggedFunctions(module.code ?? ''))
+        .filter(({ tags }) => tags.includes('@unpacked'))
+        .map(({ name }) => `$${name}`);
+      const heading = `//${id} spindown\n`;
+      const files = splitOverlays(
+        code.replace('BUILD_ID', id),
+        homes,
+        heading,
+        packs ? unpacked : undefined,
+      );
 
       const main = files.get('') ?? '';
       const globals = espruinoGlobals().add('$overlays');

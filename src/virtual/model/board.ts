@@ -184,6 +184,7 @@ export class VirtualBoard implements Hardware {
         CRC32: (data: string | Uint8Array) => crc32(bytesOf(data)),
         toString: (...data: unknown[]) => bytesOf(data).toString('latin1'),
         toUint8Array: (...data: unknown[]) => new Uint8Array(bytesOf(data)),
+        toArrayBuffer: (text: string) => Uint8Array.from(bytesOf(text)).buffer,
         getClock: () => ({ hclk: board.clockHz }),
         ...nativeFunctions(this.attachment, this, () => this.storage.read('spindown') ?? ''),
         sum: (values: number[]) => values.reduce((sum, value) => sum + value, 0),
