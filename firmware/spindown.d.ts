@@ -89,6 +89,61 @@ export interface DiskError extends Error {
   reason: string;
 }
 
+/** What can be written to a file. A string is bytes, as everywhere in Espruino. */
+export type FileData = string | Uint8Array;
+
+/** How a call of `Files` fails, unless the drive is the cause. `code` is Node's, such as `ENOENT`. */
+export interface FileError extends Error {
+  code: string;
+}
+
+export interface FileStats {
+  size: number;
+  dir: boolean;
+  /** FAT keeps local time, in steps of two seconds. */
+  mtime: Date;
+}
+
+export interface OpenFile {
+  /** Up to `length` bytes. At the end of the file it resolves to undefined, as Espruino's does. */
+  read(length: number): Promise<string | undefined>;
+  /** Fills `target`, and resolves to the number of bytes read: fewer only at the end of the file. */
+  read(target: Uint8Array): Promise<number>;
+  /** Resolves to the number of bytes, once they are in the cache. Leave `data` alone until then. */
+  write(data: FileData): Promise<number>;
+  /** Goes to that byte, or to the end of the file if that comes first. Resolves to the position. */
+  seek(position: number): Promise<number>;
+  close(): Promise<void>;
+}
+
+/**
+ * A FAT16 or FAT32 volume. Paths are UTF-8, with `/` between names. Calls take effect in the order
+ * in which they were made, and the first one mounts the volume.
+ */
+export interface Files {
+  readFile(path: string): Promise<string>;
+  writeFile(path: string, data: FileData): Promise<void>;
+  appendFile(path: string, data: FileData): Promise<void>;
+  /** The names in a folder, without `.` and `..`. */
+  readdir(path?: string): Promise<string[]>;
+  /** For a folder of any size: hands each entry to `visit`, and keeps none. */
+  readdir(path: string, visit: (name: string, stats: FileStats) => void): Promise<unknown>;
+  stat(path: string): Promise<FileStats>;
+  mkdir(path: string): Promise<void>;
+  /** Removes a file or an empty folder. */
+  unlink(path: string): Promise<void>;
+  /** Moves a file or a folder. A file replaces a file that is at `to`. */
+  rename(from: string, to: string): Promise<void>;
+  /** `r` (the default) reads, `w` empties or creates, `a` appends or creates, `r+` reads and writes. */
+  open(path: string, mode?: 'r' | 'w' | 'a' | 'r+'): Promise<OpenFile>;
+  /** Makes the whole disk one empty volume, and syncs. */
+  format(): Promise<void>;
+  /** Whether a volume is in use: from the first call until `unmount`. */
+  mounted(): boolean;
+  /** Closes all files, syncs, and forgets the volume, so that something else may write to the disk. */
+  unmount(): Promise<void>;
+}
+
 export interface Spindown {
   /** Reads 1 to 256 sectors, into `target` or into a new array of that many sectors. */
   read(lba: number, target: Uint8Array | number, options?: RequestOptions): Promise<Uint8Array>;
@@ -111,6 +166,7 @@ export interface Spindown {
   on(event: 'error', listener: (error: Error) => void): void;
   removeListener(event: 'started' | 'stopping' | 'error', listener: (error: Error) => void): void;
   /** Loads an optional module, and returns its calls. */
+  use(module: 'files'): Files;
   use(module: string): unknown;
 }
 

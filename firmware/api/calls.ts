@@ -28,7 +28,7 @@ const enum Lba48 {
 /** Looked up once. */
 const NewPromise = Promise;
 /** For every write that lands in the cache. */
-const DONE = Promise.resolve();
+export const DONE = Promise.resolve();
 // On a fulfilled promise, Espruino's own `catch` returns a rejected one.
 DONE.catch = () => DONE;
 

@@ -1,0 +1,112 @@
+// The files module on an emulated board: reading against raw sectors, and the time to append a line.
+// It makes its volume with mkfs.fat and mtools.
+//
+//   node dist/benchmarks/files.js IMAGE [BOOTROM] [--small]
+
+import { execFileSync } from 'node:child_process';
+import {
+  closeSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  readSync,
+  rmSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { table } from '../src/common/terminal.js';
+import type { Medium } from '../src/virtual/drive/medium.js';
+import { REFERENCE } from '../src/virtual/drive/profile.js';
+import { bootFirmware } from '../src/virtual/emulator/emulator.js';
+
+const SECTORS = 4_400_000;
+/** The FATs and the folders lie within so many sectors. The files hold only zeros. */
+const USED_SECTORS = 4096;
+const LINES = 34;
+const READS = 16;
+
+function makeVolume(medium: Medium, small: boolean): void {
+  const folder = mkdtempSync(join(tmpdir(), 'spindown-'));
+  const sparse = (name: string, bytes: number): string => {
+    writeFileSync(join(folder, name), '');
+    truncateSync(join(folder, name), bytes);
+    return join(folder, name);
+  };
+  const image = sparse('image', SECTORS * 512);
+  mkdirSync(join(folder, 'many'));
+  for (let i = 0; i < 1000; i++) sparse(`many/day number ${i}.csv`, 0);
+  execFileSync('mkfs.fat', ['-F', '32', '-s', '64', image]);
+  const copied = [
+    join(folder, 'many'),
+    sparse('song.mp3', 4e6),
+    sparse('huge.csv', small ? 0 : 1e9),
+  ];
+  execFileSync('mcopy', ['-s', '-i', image, ...copied, '::/']);
+  const file = openSync(image, 'r');
+  const sector = Buffer.alloc(512);
+  for (let lba = 0; lba < USED_SECTORS && readSync(file, sector); lba++) medium.write(lba, sector);
+  closeSync(file);
+  rmSync(folder, { recursive: true });
+}
+
+const { positionals, values } = parseArgs({
+  allowPositionals: true,
+  options: { small: { type: 'boolean' } },
+});
+const [image, bootrom] = positionals;
+if (!image) {
+  console.error('usage: node dist/benchmarks/files.js IMAGE [BOOTROM] [--small]');
+  process.exit(1);
+}
+const emulator = bootFirmware({ image, bootrom, profile: { ...REFERENCE, sectors: SECTORS } });
+makeVolume(emulator.drive.medium, values.small === true);
+const freeVariables = (): number => emulator.evaluate('process.memory().free') as number;
+
+/** The mean and the longest time, in milliseconds, from making a call until it has resolved. */
+function timed(call: string, times: number): [number, number] {
+  emulator.evaluate('spindown.sync()', 600);
+  emulator.takeLongestHoldSeconds();
+  const [sum, longest] = emulator.evaluate(
+    `new Promise((done,fail)=>{let i=0,t,sum=0,most=0;const f=()=>${call},` +
+      `end=()=>{t=getTime()-t;sum+=t;most=Math.max(most,t);++i<${times}?next():done([sum,most])},` +
+      `next=()=>setTimeout(()=>{t=getTime();f().then(end,fail)});next()})`,
+    600,
+  ) as number[];
+  return [(1000 * sum) / times, 1000 * longest];
+}
+
+emulator.evaluate('spindown.set("policy","always-on",true)');
+const SIZES = bootrom ? [512, 4096, 32768] : [512, 4096];
+// While memory is still in one piece.
+emulator.evaluate(`void(memory=new Uint8Array(${SIZES.at(-1)}))`);
+const freeBefore = freeVariables();
+emulator.evaluate('void(files=spindown.use("files"))');
+
+const paths = ['/log.csv', ...(values.small ? [] : ['/huge.csv', '/many/day number 999.csv'])];
+const appends = paths.map((path) => {
+  const append = `files.appendFile("${path}","2030-01-02T03:04:05,21.5,1013\\n")`;
+  const [first] = timed(append, 1);
+  const hold = emulator.takeLongestHoldSeconds() * 1000;
+  const [mean, longest] = timed(append, LINES);
+  return [path, ...[first, mean, longest, hold].map((ms) => ms.toFixed(1))];
+});
+console.log(`Emulated: ${emulator.board.title}, the reference drive.\n`);
+console.log(
+  table([['Appending 30 bytes, ms', 'first call', 'mean', 'longest', 'longest turn'], ...appends]),
+);
+console.log(`\nVariables that the module takes: ${freeBefore - freeVariables()}\n`);
+
+emulator.evaluate('files.open("/song.mp3").then(f=>{file=f})', 600);
+const reads = SIZES.map((bytes) => {
+  emulator.evaluate(`(buffer=memory.subarray(0,${bytes}),lba=9999,file.seek(0))`);
+  const [raw] = timed(`spindown.read(lba+=${bytes / 512},buffer)`, READS);
+  const [file] = timed('file.read(buffer)', READS);
+  return [
+    `${bytes} bytes`,
+    ...[bytes / raw, bytes / file, (100 * raw) / file].map((n) => n.toFixed(0)),
+  ];
+});
+console.log(table([['Reading, a call of', 'sectors, kB/s', 'a file, kB/s', '%'], ...reads]));

@@ -1,0 +1,146 @@
+// Files on a FAT16 or FAT32 volume: the calls of `Files` in spindown.d.ts. files/ has the work.
+import { allocate } from '../espruino/memory.js';
+import { on } from '../runtime/events.js';
+import type { Files, OpenFile, Spindown } from '../spindown.js';
+import { Buffers, barrier, forget, load, request, store } from './files/buffers.js';
+import { linkAt, locate } from './files/fat.js';
+import { bytesOf, move, opening, readingText, refresh, transfer } from './files/file.js';
+import { formatting } from './files/format.js';
+import { enqueue, work } from './files/jobs.js';
+import { lookingAhead } from './files/look-ahead.js';
+import { existing, lookingUp, type Place } from './files/paths.js';
+import { appendLine, readSectors } from './files/shortcuts.js';
+import { update } from './files/slot.js';
+import { type File, fail, fs, type Next, type Step, sectorOf, setState } from './files/state.js';
+import { listing, makingFolder, renaming, statsOf, unlinking } from './files/tree.js';
+
+export function install(): Files {
+  const core = global.spindown as Spindown;
+  const ignore = (): void => {};
+  const buffers: ArrayBuffer[] = [];
+  while (buffers.length < Buffers.Count) buffers.push(allocate(512).buffer);
+  setState({
+    load: load,
+    jobs: [],
+    locate: locate,
+    buffers: buffers,
+    held: buffers.map(() => -1),
+    usedAt: buffers.map(() => 0),
+    useCount: 0,
+    request: request,
+    store: store,
+    work: work,
+    enqueue: enqueue,
+    update: update,
+    sectorOf: sectorOf,
+    linkAt: linkAt,
+    refresh: refresh,
+    move: move,
+    appendLine: appendLine,
+    readSectors: readSectors,
+    finishedJob: { step: [], onDone: ignore, onError: ignore },
+    transfer: transfer,
+    fail: fail,
+    openFiles: [],
+    backlog: [],
+  });
+  on('started', () =>
+    fs.jobs[0] ? (fs.missed = true) : (fs.jobs.push(lookingAhead()), fs.work()),
+  );
+  core.sync = inTurn(core.sync);
+  core.standby = inTurn(core.standby);
+  return {
+    readFile: (path) => briefly(path, 'r', (file) => readingText(file, Infinity, '')),
+    writeFile: writeFile,
+    appendFile: appendFile,
+    readdir: (path?: string, visit?: never) => at(path || '/', (place) => listing(place, visit)),
+    stat: (path) => at(path, (place) => [statsOf(existing(place))]),
+    mkdir: (path) => at(path, makingFolder),
+    unlink: (path) => at(path, unlinking),
+    rename: (from, to) => at(from, (place) => renaming(place, to)),
+    open: (path, mode) =>
+      fs.enqueue(() => opening(path, mode || 'r', (file) => [handleOf(file, path)]), path),
+    format: () => fs.enqueue(() => unmounting(formatting)),
+    mounted: () => !!(fs.clusterBytes || fs.jobs[0]),
+    unmount: () => fs.enqueue(() => unmounting([])),
+  } as Files;
+}
+
+/** Has one of the core's calls wait for the file calls that were made before it. */
+function inTurn<T>(original: () => Promise<T>): () => Promise<T> {
+  return () => (fs.jobs[0] ? fs.enqueue(() => [original()]) : original());
+}
+
+function at<T>(path: string, use: (place: Place) => Next): Promise<T> {
+  return fs.enqueue(() => lookingUp(path, use), path);
+}
+
+/** Has a file open for one call. It is no business of the look-ahead, so it is left off the list. */
+function briefly<T>(path: string, mode: string, use: (file: File) => Next): Promise<T> {
+  return fs.enqueue(() => opening(path, mode, (file) => (fs.openFiles.pop(), use(file))), path);
+}
+
+function writeFile(path: string, data: unknown): Promise<void> {
+  return fs.enqueue(() => {
+    // Bad data is refused before the file is emptied.
+    const bytes = bytesOf(data);
+    return opening(path, 'w', (file) => (fs.openFiles.pop(), fs.transfer(file, bytes, true, [])));
+  }, path);
+}
+
+/** The two files that it opened last stay open, so that a logger needs no sector read again. @unpacked */
+function appendFile(path: string, data: unknown): Promise<unknown> {
+  const isKept = (file: File): unknown => file.keptFor === path && file.entryAt;
+  const kept = typeof data === 'string' && fs.openFiles.find(isKept);
+  return (
+    (kept && fs.appendLine(kept, data)) ||
+    fs.enqueue(() => appending(path, data, fs.openFiles.find(isKept)), path)
+  );
+}
+
+function appending(path: string, data: unknown, kept?: File): Step {
+  return kept
+    ? fs.transfer(kept, data, true, [])
+    : opening(path, 'a', (file) => {
+        const others = fs.openFiles.filter((other) => other.keptFor);
+        if (others[1]) others[0].entryAt = 0;
+        file.keptFor = path;
+        return fs.transfer(file, data, true, []);
+      });
+}
+
+function handleOf(file: File, path: string): OpenFile {
+  const reads = file.openMode.startsWith('r');
+  const only = <T>(allowed: boolean, begin: Step): Promise<T> =>
+    fs.enqueue(allowed ? begin : () => fs.fail('EBADF', 'opened with mode ' + file.openMode), path);
+  return {
+    read: (target: number | Uint8Array) =>
+      (target && file.entryAt && reads && fs.readSectors(file, target as Uint8Array)) ||
+      only(reads, () =>
+        typeof target === 'number' ? readingText(file, target) : fs.transfer(file, target),
+      ),
+    write: (data) =>
+      (typeof data === 'string' &&
+        file.entryAt &&
+        !reads &&
+        fs.appendLine(file, data, data.length)) ||
+      only(file.openMode !== 'r', () => fs.transfer(file, data, true)),
+    seek: (position) =>
+      only(true, () => {
+        if (!(position >= 0) || position % 1) fs.fail('EINVAL', 'no such position');
+        file.position = position;
+        return fs.refresh(file) && [file.position];
+      }),
+    close: () => only(true, () => ((file.entryAt = 0), [])),
+  } as OpenFile;
+}
+
+function unmounting(next: Next): Next {
+  fs.openFiles.forEach((file) => {
+    file.entryAt = 0;
+  });
+  fs.clusterBytes = 0;
+  forget();
+  barrier();
+  return next;
+}

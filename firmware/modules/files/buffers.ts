@@ -1,0 +1,120 @@
+// A few sectors kept at hand, since the cache forgets a sector once it is written. They are never
+// newer than the cache: the step that changes one stores it.
+import { ask, DONE, read, write } from '../../api/calls.js';
+import { capacity } from '../../cache/size.js';
+import { canSpare, flatBuffer } from '../../espruino/memory.js';
+import { rankNextWrite } from '../../kernel/index.js';
+import { kernel } from '../../kernel/link.js';
+import { Kind } from '../../kernel/queue.js';
+import { fs, type Next, type Request, type Step } from './state.js';
+
+export const enum Buffers {
+  /** For two logs: their tails, their entries' sector, and three sectors of the FAT. */
+  Count = 6,
+}
+
+/** A sector reaches the medium after all those of a lower rank: nothing before what it points to. */
+export const enum Rank {
+  Data = 0,
+  Fat = 1,
+  /** A sector of the FAT from which a chain leads on into another. */
+  Link = 2,
+  Folder = 3,
+}
+
+/** Requests go to the core one by one, so that none is made after one that has failed. @unpacked */
+export function request(make: Request): void {
+  if (fs.awaited) fs.backlog.push(make);
+  else if ((fs.awaited = make()) === DONE) fs.awaited = 0;
+}
+
+/** For an order that ranks cannot give. It starts the disk. */
+export function barrier(): void {
+  fs.request(() => ask(Kind.Sync));
+}
+
+/**
+ * A view from that address to the end of its sector. If the sector is not at hand this asks for it
+ * and gives nothing, unless its content does not matter and it may be `blank`. @unpacked */
+export function load(
+  address: number,
+  elementBytes?: number,
+  blank?: unknown,
+): ArrayBufferView | undefined {
+  const lba = (address - (address % 512)) / 512;
+  if ((fs.latest = fs.held.indexOf(lba)) < 0 && replace(lba, blank)) return;
+  fs.usedAt[fs.latest] = ++fs.useCount;
+  return new (
+    elementBytes ? ((elementBytes as number) > 2 ? Uint32Array : Uint16Array) : Uint8Array
+  )(fs.buffers[fs.latest], address % 512);
+}
+
+/** Gives the sector the buffer that has been unused for longest. Returns whether that takes a read. */
+function replace(lba: number, blank: unknown): boolean {
+  const index = (fs.latest = fs.usedAt.indexOf(Math.min.apply(null, fs.usedAt)));
+  const bytes = new Uint8Array(fs.buffers[index]);
+  // Should the read fail, all buffers are forgotten.
+  fs.held[index] = lba;
+  if (blank) bytes.fill(0);
+  else fs.request(() => ((fs.missed = true), read(lba, bytes)));
+  return !blank;
+}
+
+/** Writes the sector that a view from `load` lies in. @unpacked */
+export function store(address: number, view: ArrayBufferView, rank?: number): void {
+  // A cache of one sector is bypassed while the disk spins, and its ranks with it.
+  if (capacity === 1) barrier();
+  fs.request(() => {
+    if (rank) kernel(rankNextWrite, rank);
+    return write((address - (address % 512)) / 512, new Uint8Array(view.buffer));
+  });
+}
+
+/** Reads or writes whole sectors, past the buffers. */
+export function direct(address: number, data: Uint8Array, writing?: boolean): void {
+  const lba = address / 512;
+  if (writing)
+    fs.held = fs.held.map((held) => (held >= lba && held < lba + data.length / 512 ? -1 : held));
+  fs.request(() => (writing ? write : read)(lba, data));
+}
+
+/** Forgets all that was learnt from the disk, but for the volume's layout and where the entries are. */
+export function forget(): void {
+  fs.held.fill(-1);
+  fs.backlog = [];
+  fs.missed = false;
+  fs.awaited = fs.notedSector = fs.laps = 0;
+  fs.openFiles.forEach((file) => {
+    file.runStart = Infinity;
+  });
+}
+
+/** A step that fills so many bytes with zeros, and sees them onto the medium. */
+export function zeroing(address: number, bytes: number, next: Next): Step {
+  // A small board's memory is soon in pieces, so there it takes one of the buffers.
+  const large = canSpare(0x10000) && flatBuffer(0x4000);
+  return () => {
+    if (!bytes) return (barrier(), next);
+    const part = (bytes > 0x4000 && large) || (fs.load(address, 0, true) as Uint8Array).fill(0);
+    direct(address, part, true);
+    address += part.length;
+    bytes -= part.length;
+  };
+}
+
+/** An address, and the bytes to put there. */
+export type Edit = [number, string | number[] | Uint8Array];
+
+/** A step that makes the edits in order. Those that follow each other in one sector are one write. */
+export function editing(edits: Edit[], next: Next): Step {
+  return () => {
+    const address = edits[0][0];
+    const view = fs.load(address);
+    if (!view) return;
+    view.set(E.toUint8Array((edits.shift() as Edit)[1]));
+    if (edits[0] && fs.sectorOf(edits[0][0]) === fs.sectorOf(address)) return;
+    fs.store(address, view, Rank.Folder);
+    if (!edits[0]) return next;
+    barrier();
+  };
+}

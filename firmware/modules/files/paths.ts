@@ -1,0 +1,79 @@
+// Follows a path from the root, matching each name without regard to case.
+import { checkCluster } from './fat.js';
+import { type Entry, eachEntry, nameOf } from './folders.js';
+import { badName, dotted, fold, toUtf16, type Units } from './names.js';
+import { Attr, Word, wordsOf } from './slot.js';
+import { fs, type Next, type Step } from './state.js';
+import { mounting } from './volume.js';
+
+/** What a path leads to. The root has no name, and what does not exist has no entry. */
+export interface Place {
+  /** The first cluster of the folder that it is in, or 0 for the root. */
+  folder: number;
+  leaf: string;
+  units: Units;
+  entry?: Entry;
+  isFolder: unknown;
+  firstCluster: number;
+  /** The highest number after a `~` among the short names that were passed. */
+  highestTail: number;
+}
+
+/** A step that follows a path. It must not lead through the folder that begins at `avoided`. */
+export function lookingUp(path: string, use: (place: Place) => Next, avoided?: number): Step {
+  const names: string[] = [];
+  const descend = (parent: Place): Next => {
+    const name = names.shift();
+    if (!name) return use(parent);
+    if (!parent.isFolder) existing(parent, true);
+    if (parent.firstCluster === avoided) fs.fail('EINVAL', 'a folder cannot be moved into itself');
+    const units = toUtf16(name);
+    const upper = name.toUpperCase();
+    // How a long name of ASCII begins on the disk: comparing that spares most entries a closer look.
+    const prefix = units.length < name.length ? '' : upper.split('').join('\0');
+    const place = {
+      folder: parent.firstCluster,
+      leaf: name,
+      units: units,
+      highestTail: 0,
+    } as Place;
+    const next = (): Next => descend(place);
+    const same = (other: Units): boolean =>
+      other.length === units.length &&
+      !other.some((unit, i) => unit !== units[i] && fold(unit) !== fold(units[i]));
+    return eachEntry(
+      place.folder,
+      (entry) => {
+        const tail = parseInt(entry.text.slice(entry.text.lastIndexOf('~', 7) + 1 || 8, 8), 10);
+        if (tail > place.highestTail) place.highestTail = tail;
+        if (
+          dotted(entry.text) !== upper &&
+          !(entry.longName.toUpperCase().startsWith(prefix) && same(nameOf(entry)))
+        )
+          return;
+        const words = wordsOf(entry.text);
+        place.entry = entry;
+        place.firstCluster = ((words[Word.FstClusHi] << 16) | words[Word.FstClusLo]) & fs.linkMask;
+        if ((place.isFolder = words[Word.AttrInHighByte] & (Attr.Directory << 8)))
+          checkCluster(place.firstCluster);
+        return next;
+      },
+      next,
+    );
+  };
+  if (typeof path !== 'string') badName();
+  path.split('/').forEach((name) => {
+    if (name === '..') names.pop();
+    else if (name && name !== '.') names.push(name);
+  });
+  const fromRoot = (): Next => descend({ isFolder: true, firstCluster: 0 } as Place);
+  return fs.clusterBytes ? fromRoot : mounting(fromRoot);
+}
+
+/** Refuses what does not exist, or is not of that kind if one is named. */
+export function existing(place: Place, folder?: boolean): Entry {
+  if (place.leaf && !place.entry) fs.fail('ENOENT', 'no such file or folder');
+  if (folder === !place.isFolder)
+    fs.fail(folder ? 'ENOTDIR' : 'EISDIR', folder ? 'not a folder' : 'is a folder');
+  return place.entry as Entry;
+}

@@ -1,0 +1,117 @@
+// The calls that look at or change the tree of names.
+import type { FileStats } from '../../spindown.js';
+import { barrier, type Edit, editing } from './buffers.js';
+import { cursorOn, freeing } from './fat.js';
+import { entryChanged, sizeIn } from './file.js';
+import { type Entry, eachEntry, nameOf } from './folders.js';
+import { badName, toUtf8 } from './names.js';
+import { erasures, growing, reserving } from './new-entry.js';
+import { existing, lookingUp, type Place } from './paths.js';
+import { Attr, Dir, newFields, Word, wordsOf } from './slot.js';
+import { fs, type Next, type Step } from './state.js';
+
+/** The root has no entry. */
+export function statsOf(entry?: Entry): FileStats {
+  const words = wordsOf(entry ? entry.text : ' '.padEnd(11) + newFields(Attr.Directory, 0));
+  const date = words[Word.WrtDate];
+  const time = words[Word.WrtTime];
+  return {
+    size: sizeIn(words),
+    dir: !!(words[Word.AttrInHighByte] & (Attr.Directory << 8)),
+    mtime: new Date(
+      1980 + (date >> 9),
+      ((date >> 5) & 15) - 1,
+      date & 31,
+      time >> 11,
+      (time >> 5) & 63,
+      (time & 31) * 2,
+    ),
+  };
+}
+
+export function listing(place: Place, visit?: (name: string, stats: FileStats) => void): Step {
+  const names: string[] = [];
+  existing(place, true);
+  return eachEntry(
+    place.firstCluster,
+    (entry): undefined => {
+      const name = toUtf8(nameOf(entry));
+      if (visit) visit(name, statsOf(entry));
+      else names.push(name);
+    },
+    [names],
+  );
+}
+
+function exists(): never {
+  return fs.fail('EEXIST', 'it exists');
+}
+
+/** The edit for `.`, which is slot 0 of a folder, or for `..`, which is slot 1. */
+function dots(folder: number, slot: number, cluster: number): Edit {
+  return [
+    fs.dataAt + folder * fs.clusterBytes + slot * Dir.Bytes,
+    (slot ? '..' : '.').padEnd(11) + newFields(Attr.Directory, cluster),
+  ];
+}
+
+export function makingFolder(place: Place): Step {
+  const cursor = cursorOn(0);
+  if (place.entry || !place.leaf) exists();
+  return reserving(place, (make) =>
+    growing(cursor, () => {
+      const cluster = cursor.firstCluster;
+      const fields = newFields(Attr.Directory, cluster);
+      return editing(make(fields, [dots(cluster, 0, cluster), dots(cluster, 1, place.folder)]), []);
+    }),
+  );
+}
+
+export function unlinking(place: Place): Next {
+  const entry = existing(place) || badName();
+  const erasing = (): Step => {
+    entryChanged(entry.entryAt, 0);
+    return editing(erasures(entry.slots), freeing(place.firstCluster, []));
+  };
+  return place.isFolder
+    ? eachEntry(place.firstCluster, () => fs.fail('ENOTEMPTY', 'the folder is not empty'), erasing)
+    : erasing;
+}
+
+/**
+ * Within one sector this is one write. Otherwise the old name goes first: two names for one chain
+ * would let the removal of either destroy the other, and then whatever file got those clusters.
+ */
+export function renaming(source: Place, to: string): Step {
+  const old = existing(source) || badName();
+  const edits = erasures(old.slots);
+  const fields = old.text.slice(Dir.Attr + 2);
+  // A folder must not show under its new name with files as they were before.
+  if (source.isFolder) barrier();
+  return lookingUp(
+    to,
+    (target) => {
+      const replaced = target.entry;
+      if (!target.leaf || (replaced && replaced.entryAt !== old.entryAt)) {
+        if (source.isFolder) exists();
+        const entryAt = existing(target, false).entryAt;
+        entryChanged(entryAt, 0);
+        entryChanged(old.entryAt, entryAt);
+        edits.push([entryAt + Dir.Chksum, fields]);
+        return editing(edits, freeing(target.firstCluster, []));
+      }
+      const moves = target.folder !== source.folder;
+      if (moves && source.isFolder) edits.push(dots(source.firstCluster, 1, target.folder));
+      return reserving(
+        target,
+        (make) => {
+          const all = make(old.text.substr(Dir.Attr, 1) + '\0' + fields, edits);
+          entryChanged(old.entryAt, all[all.length - 1][0]);
+          return editing(all, freeing(0, []));
+        },
+        moves ? undefined : old,
+      );
+    },
+    source.isFolder ? source.firstCluster : -1,
+  );
+}
