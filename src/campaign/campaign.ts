@@ -2,13 +2,14 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { drawScenario } from './draw.js';
+import { runFiles } from './files/run.js';
 import { powerCuts } from './power-cuts.js';
 import { type RunOptions, runScenario } from './run.js';
 import type { Scenario } from './scenario.js';
 
-/** A stretch of seeds, or of the list of power cuts. */
+/** A stretch of seeds, of the list of power cuts, or of the seeds for file operations. */
 export interface Batch {
-  kind: 'seed' | 'cut';
+  kind: 'seed' | 'cut' | 'files';
   first: number;
   count: number;
 }
@@ -30,7 +31,7 @@ export function allCuts(): Batch {
   return { kind: 'cut', first: 0, count: cuts.length };
 }
 
-export function scenarioNumbered(kind: Batch['kind'], number: number): Scenario {
+export function scenarioNumbered(kind: 'seed' | 'cut', number: number): Scenario {
   if (kind === 'seed') return drawScenario(number);
   cuts ??= powerCuts();
   return cuts[number];
@@ -47,7 +48,10 @@ function emptyTally(): Tally {
 export function runBatch({ kind, first, count }: Batch, options?: RunOptions): Tally {
   const tally = emptyTally();
   for (let number = first; number < first + count; number++) {
-    const outcome = runScenario(scenarioNumbered(kind, number), options);
+    const outcome =
+      kind === 'files'
+        ? runFiles(number, options)
+        : runScenario(scenarioNumbered(kind, number), options);
     tally.runs++;
     tally.requests += outcome.requests;
     tally.simulatedSeconds += outcome.seconds;

@@ -8,6 +8,7 @@ import {
   scenarioNumbered,
   type Tally,
 } from '../campaign/campaign.js';
+import { runFiles } from '../campaign/files/run.js';
 import { runScenario } from '../campaign/run.js';
 import { UserError } from '../common/errors.js';
 import { Progress } from '../common/progress.js';
@@ -18,10 +19,13 @@ interface Options {
   first: string;
   seed?: string;
   cut?: string;
+  files?: string;
 }
 
 /** Seeds are 32 bits wide, and beyond that would repeat. */
 const LAST_SEED = 2 ** 32 - 1;
+/** A run of file operations takes as long as dozens of the others. */
+const SEEDS_PER_FILE_RUN = 100;
 const MOST_SHOWN = 20;
 
 function wholeNumber(flag: string, text: string, most: number): number {
@@ -30,10 +34,11 @@ function wholeNumber(flag: string, text: string, most: number): number {
 }
 
 function replayOne(kind: Batch['kind'], text: string): void {
-  const number = wholeNumber(kind, text, kind === 'seed' ? LAST_SEED : allCuts().count - 1);
-  const scenario = scenarioNumbered(kind, number);
-  console.log(JSON.stringify({ ...scenario, steps: scenario.steps.length }));
-  const { violation } = runScenario(scenario, { log: console.log });
+  const number = wholeNumber(kind, text, kind === 'cut' ? allCuts().count - 1 : LAST_SEED);
+  const scenario = kind !== 'files' && scenarioNumbered(kind, number);
+  const options = { log: console.log };
+  if (scenario) console.log(JSON.stringify({ ...scenario, steps: scenario.steps.length }));
+  const { violation } = scenario ? runScenario(scenario, options) : runFiles(number, options);
   if (violation) process.exitCode = 1;
   else console.log('No violation.');
 }
@@ -56,10 +61,16 @@ async function runAll(label: string, batch: Batch): Promise<Tally> {
 async function run(options: Options): Promise<void> {
   if (options.seed !== undefined) return replayOne('seed', options.seed);
   if (options.cut !== undefined) return replayOne('cut', options.cut);
+  if (options.files !== undefined) return replayOne('files', options.files);
   const first = wholeNumber('first', options.first, LAST_SEED);
   const count = wholeNumber('seeds', options.seeds, LAST_SEED + 1 - first);
   const cuts = await runAll('power cuts', allCuts());
   const seeds = await runAll('seeds', { kind: 'seed', first, count });
+  const files = await runAll('files', {
+    kind: 'files',
+    first,
+    count: Math.ceil(count / SEEDS_PER_FILE_RUN),
+  });
 
   const row = (name: string, tally: Tally): string[] => [
     name,
@@ -75,20 +86,24 @@ async function run(options: Options): Promise<void> {
       ['', 'runs', 'requests', 'simulated', 'violations'],
       row('power cuts', cuts),
       row(`seeds from ${first}`, seeds),
+      row('file operations', files),
     ]),
   );
   console.log(`\n${table([['fault', 'struck'], ...faults.map((f) => [f, `${seeds.faults[f]}`])])}`);
-  if (cuts.violations.length || seeds.violations.length) process.exitCode = 1;
+  if ([cuts, seeds, files].some(({ violations }) => violations.length)) process.exitCode = 1;
 }
 
 export default function campaign(command: Command): void {
-  const alone = (flags: string, help: string, other: string): Option =>
-    new Option(flags, help).conflicts(['seeds', 'first', other]);
+  const alone = (flags: string, help: string, ...others: string[]): Option =>
+    new Option(flags, help).conflicts(['seeds', 'first', ...others]);
   command
     .description('hold the firmware to its guarantees under simulated power cuts and faults')
     .option('--seeds <count>', 'how many random runs to make', '100000')
     .option('--first <seed>', 'the first seed', '1')
     .addOption(alone('--seed <seed>', 'replay one seed, with a log', 'cut'))
     .addOption(alone('--cut <number>', 'replay one power cut, with a log', 'seed'))
+    .addOption(
+      alone('--files <seed>', 'replay one run of file operations, with a log', 'seed', 'cut'),
+    )
     .action(run);
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { rollup } from 'rollup';
 import { expect, it } from 'vitest';
 import { drawScenario } from '../../src/campaign/draw.js';
+import { runFiles } from '../../src/campaign/files/run.js';
 import { runScenario } from '../../src/campaign/run.js';
 import { boardNamed } from '../../src/toolchain/bundles.js';
 import { COMPILED, KERNEL, PRIMITIVES } from '../../src/toolchain/kernel.js';
@@ -212,4 +213,30 @@ it.each([
 
 it.each(BUGS)('catches: %s', async (_, file, original, bug, rule) => {
   expect(firstToBreak(await planted(file, original, bug), MOST_SEEDS, rule)).toBeDefined();
+});
+
+const SOUND = 'the volume stays sound';
+const AS_WRITTEN = 'a file is as it was at some time since the last sync';
+
+it.each([
+  ['write back in any order', 'kernel/write-back', 'cache.selectLowestRank();', '', SOUND],
+  [
+    'write data with the entry',
+    'modules/files/file',
+    'fs.store(address, view)',
+    'fs.store(address, view, 3)',
+    AS_WRITTEN,
+  ],
+  ['link to a cluster before it is taken', 'modules/files/fat', /fs.linkSector = .*;/, '', SOUND],
+  [
+    'free a chain before its entry is gone',
+    'modules/files/fat',
+    '(barrier(), cluster',
+    '(cluster',
+    SOUND,
+  ],
+])('catches among file operations: %s', async (_, file, original, bug, rule) => {
+  const options = await planted(file, original, bug);
+  const seeds = Array.from({ length: 100 }, (_, i) => i + 1);
+  expect(seeds.find((seed) => runFiles(seed, options).violation?.rule === rule)).toBeDefined();
 });

@@ -1,0 +1,204 @@
+// Random file operations. Each time that the drive is about to flush, the volume is inspected as a
+// power cut could leave it. Now and then the power is cut in earnest, and the run goes on from there.
+import type { FileError, Files } from '../../../firmware/spindown.js';
+import { boardNamed, flashedFiles } from '../../toolchain/bundles.js';
+import { VirtualBoard } from '../../virtual/model/board.js';
+import { Dice } from '../dice.js';
+import type { Outcome, RunOptions } from '../run.js';
+import { Damage, inspect, type Tree } from './inspection.js';
+import { makeVolume } from './volume.js';
+
+const OPERATIONS = 60;
+const NAMES = [
+  'A',
+  'B.TXT',
+  'log.csv',
+  'a long name.1',
+  'a long name.2',
+  'a name that takes five slots of its folder.txt',
+  'n'.repeat(120),
+];
+const SIZES = [0, 30, 30, 30, 500, 512, 1500, 4000];
+/** Of the sectors in the drive's cache, so many are tried alone and left out alone. */
+const SINGLED_OUT = 4;
+const MOST_TURNS = 1e5;
+
+/** A call, and the states through which it takes the tree. */
+interface Operation {
+  label: string;
+  start(files: Files): Promise<unknown>;
+  states: Tree[];
+}
+
+function changed(tree: Tree, path: string, content: string | null): Tree {
+  return new Map(tree).set(path, content);
+}
+
+function moved(tree: Tree, from: string, to?: string): Tree {
+  const result = new Map(tree);
+  for (const [path, content] of tree) {
+    if (path !== from && !path.startsWith(`${from}/`)) continue;
+    result.delete(path);
+    if (to) result.set(to + path.slice(from.length), content);
+  }
+  return result;
+}
+
+/** One that must succeed. */
+function drawOperation(tree: Tree, dice: Dice, serial: number): Operation {
+  const folders = [...tree.keys()].filter((path) => tree.get(path) === null);
+  const anyPath = (): string => `${dice.pick(['', '', ...folders])}/${dice.pick(NAMES)}`;
+  const path = tree.size && dice.chance(0.5) ? dice.pick([...tree.keys()]) : anyPath();
+  const to = anyPath();
+  const old = tree.get(path);
+  const data = ''.padEnd(dice.pick(SIZES), `<${serial}>`);
+  const choices: Operation[] = [];
+  const offer = (label: string, start: Operation['start'], ...states: Tree[]): number =>
+    choices.push({ label, start, states });
+  for (const call of old === null ? [] : (['appendFile', 'appendFile', 'writeFile'] as const)) {
+    const before = (call === 'appendFile' && old) || '';
+    offer(
+      `${call} ${path} ${data.length}`,
+      (files) => files[call](path, data),
+      changed(tree, path, before),
+      changed(tree, path, before + data),
+    );
+  }
+  if (old === undefined)
+    offer(`mkdir ${path}`, (files) => files.mkdir(path), changed(tree, path, null));
+  else {
+    const emptied = moved(tree, path);
+    const fits = !tree.has(to) || (old !== null && tree.get(to) !== null);
+    if (emptied.size === tree.size - 1)
+      offer(`unlink ${path}`, (files) => files.unlink(path), emptied);
+    if (fits && !`${to}/`.startsWith(`${path}/`))
+      offer(`rename ${path} ${to}`, (files) => files.rename(path, to), moved(tree, path, to));
+  }
+  return choices.length ? dice.pick(choices) : drawOperation(tree, dice, serial);
+}
+
+class Run {
+  readonly outcome: Outcome = { requests: 0, operationsAtStep: [], struck: [], seconds: 0 };
+  private readonly dice: Dice;
+  private readonly board: VirtualBoard;
+  private readonly cacheSectors: number;
+  /** The tree at the latest sync, and each state since. A path must be as in one of them. */
+  private states: Tree[] = [new Map()];
+
+  constructor(
+    seed: number,
+    private readonly options: RunOptions,
+  ) {
+    this.dice = new Dice(seed);
+    this.board = new VirtualBoard({
+      files: new Map([...flashedFiles(boardNamed('raspberry-pi-pico')), ...(options.files ?? [])]),
+      kernel: options.kernel,
+    });
+    this.cacheSectors = this.dice.pick([0, 1, 2, 8, 64, 64, 64]);
+    makeVolume(this.board.drive.medium, this.dice.chance(0.5), this.dice);
+    this.board.drive.listeners.push(({ name }) => name === 'FLUSH CACHE' && this.tryCuts());
+  }
+
+  play(): void {
+    const { board, dice, outcome } = this;
+    this.boot();
+    while (outcome.requests < OPERATIONS && !outcome.violation) {
+      const { label, start, states } = drawOperation(
+        this.states.at(-1) as Tree,
+        dice,
+        outcome.requests++,
+      );
+      this.options.log?.(`${board.loop.seconds.toFixed(3)} ${label}`);
+      this.states.push(...states);
+      const turns = dice.chance(0.05) ? dice.between(1, 100) : Infinity;
+      if (!this.settles(start(board.spindown.use('files')), turns)) this.cutPower();
+      else if (dice.chance(0.1)) this.sync();
+      else if (dice.chance(0.2)) board.run(dice.between(1, 60));
+    }
+    this.sync();
+    outcome.seconds = board.loop.seconds;
+  }
+
+  private boot(): void {
+    const { spindown } = this.board.boot();
+    spindown.set('cache_sectors', this.cacheSectors, true);
+    spindown.set('laptop_mode', +this.dice.chance(0.7), true);
+  }
+
+  private violate(rule: string, detail: string): void {
+    if (!this.outcome.violation) this.options.log?.(`Violated: ${rule}: ${detail}`);
+    this.outcome.violation ??= { rule, detail };
+  }
+
+  /** Runs the board for at most so many turns. */
+  private settles(promise: Promise<unknown>, turns: number): boolean {
+    let settled = false;
+    const settle = (error?: FileError): void => {
+      settled = true;
+      if (error) this.violate('a call succeeds', error.message);
+    };
+    promise.then(() => settle(), settle);
+    for (let turn = 0; !settled && turn < turns; turn++) {
+      if (turn < MOST_TURNS && this.board.loop.step(Infinity)) continue;
+      this.violate('a call succeeds', 'it never ends');
+      return true;
+    }
+    return settled;
+  }
+
+  private sync(): void {
+    this.options.log?.('sync');
+    this.settles(this.board.spindown.sync(), Infinity);
+    this.states = this.states.slice(-1);
+    this.check([]);
+  }
+
+  private someCached(): number[] {
+    return this.board.drive.medium.cached.filter(() => this.dice.chance(0.5));
+  }
+
+  private tryCuts(): void {
+    const { cached } = this.board.drive.medium;
+    if (!cached.length) return;
+    const drawn = Array.from({ length: SINGLED_OUT }, () => this.dice.pick(cached));
+    const cuts = [...new Set(drawn)].flatMap((one) => [[one], cached.filter((lba) => lba !== one)]);
+    for (const landed of cached.length > 1 ? [...cuts, this.someCached(), cached] : [cached]) {
+      this.outcome.struck.push('power cut');
+      this.check(landed);
+    }
+  }
+
+  private cutPower(): void {
+    const { board } = this;
+    this.options.log?.('power cut');
+    for (const lba of this.someCached()) board.drive.medium.destage(lba);
+    for (const on of [false, true]) board.drive.supply(on);
+    this.states = [this.check([]) ?? new Map()];
+    this.boot();
+  }
+
+  /** Inspects the medium, with those of the drive's cached sectors on it. */
+  private check(landed: number[]): Tree | undefined {
+    const { medium } = this.board.drive;
+    const when = `with sectors [${landed}] of [${medium.cached}]`;
+    try {
+      const tree = inspect(
+        (lba) => (landed.includes(lba) && medium.read(lba)) || medium.durable(lba),
+      );
+      for (const path of [...tree.keys(), ...this.states[0].keys()]) {
+        if (!this.states.some((state) => state.get(path) === tree.get(path)))
+          this.violate('a file is as it was at some time since the last sync', `${path}, ${when}`);
+      }
+      return tree;
+    } catch (error) {
+      if (!(error instanceof Damage)) throw error;
+      this.violate('the volume stays sound', `${error.message}, ${when}`);
+    }
+  }
+}
+
+export function runFiles(seed: number, options: RunOptions = {}): Outcome {
+  const run = new Run(seed, options);
+  run.play();
+  return run.outcome;
+}
