@@ -3,8 +3,16 @@ import { programOf } from '../../toolchain/appendix.js';
 import { modelOfUnpacker } from '../../toolchain/packing.js';
 import { untokenised } from '../../toolchain/tokens.js';
 
+/** A module's unpacker calls machine code of its own, so the overlay that links it gets a model. */
+function overlayForNode(text: string): string {
+  return untokenised(text).replace(
+    /eval\((\$file\.slice\(.*?\))\)/,
+    '$$modelOfUnpacker($1,$$file)',
+  );
+}
+
 /** Globals that the firmware then needs. */
-export const FOR_OVERLAYS = { $untokenised: untokenised, $modelOfUnpacker: modelOfUnpacker };
+export const FOR_OVERLAYS = { $forNode: overlayForNode, $modelOfUnpacker: modelOfUnpacker };
 
 export function forNode(file: string): string {
   const overlays = file.match(/^function \$overlays\(\)\{(.*)\}$/m)?.[1];
@@ -13,8 +21,6 @@ export function forNode(file: string): string {
   const preamble = `$overlays['\\xFFcod'] = ${JSON.stringify(overlays)};
     const $make = $, $kept = [];
     $ = (at) => ($kept[at] ??= $make(at));`;
-  const program = untokenised(programOf(file))
-    .replace('eval($text)', 'eval($untokenised($text))')
-    .replace(/eval\((\$file\.slice\(.*?\))\)/, '$$modelOfUnpacker($1,$$file)');
+  const program = untokenised(programOf(file)).replace('eval($text)', 'eval($forNode($text))');
   return `${preamble}\n${program}`;
 }
