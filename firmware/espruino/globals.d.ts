@@ -117,6 +117,8 @@ interface Date {
   getHours(): number;
   getMinutes(): number;
   getSeconds(): number;
+  getTime(): number;
+  getTimezoneOffset(): number;
 }
 declare const Date: new (...millisecondsOrFields: number[]) => Date;
 

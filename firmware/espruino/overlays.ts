@@ -53,7 +53,7 @@ function link(module: number): Module {
   const name = 'spindown.' + 'MODULE_NAMES'.split(' ')[module];
   const $file = require('Storage').read(name);
   if (!$file || $file.slice(2, 10) !== 'BUILD_ID')
-    throw new Error('the module ' + name + ' is missing or from another build: flash it');
+    throw new Error('module ' + name + ' is missing or from another build: flash it');
   const table = new Uint16Array(E.toArrayBuffer($file), 20);
   // biome-ignore lint/security/noGlobalEval: the text is the firmware's own
   return (modules[module] = [$file, table, eval($file.slice(table[0], table[1])) as Module[2]]);

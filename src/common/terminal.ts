@@ -35,7 +35,9 @@ export function table(rows: string[][], textColumns = 1): string {
 }
 
 export function printJson(value: unknown): void {
-  console.log(JSON.stringify(value, null, 2));
+  // JSON escapes only the control characters below the space.
+  const escaped = (c: string): string => `\\u00${c.charCodeAt(0).toString(16)}`;
+  console.log(JSON.stringify(value, null, 2).replace(/[\x7f-\x9f]/g, escaped));
 }
 
 export function notice(text: string): void {

@@ -45,7 +45,7 @@ export class Link {
   private partialLine = '';
   private lost: UserError | undefined;
 
-  constructor(private readonly port: Port) {
+  constructor(readonly port: Port) {
     const lose = (): void => this.fail(`lost the connection to ${port.name}`);
     port.stream.on('data', (bytes: Buffer) => this.receive(bytes.toString('latin1')));
     port.stream.on('error', lose).on('end', lose).on('close', lose);

@@ -13,7 +13,7 @@ const FOLDER = new URL(
 export const BOOT_LINE = 'require("spindown");';
 
 /** The modules that no program needs: the host's commands store them when they first use them. */
-export const HOST_MODULES = ['bench', 'journal', 'service'] as const;
+export const HOST_MODULES = ['bench', 'journal', 'service', 'transfer'] as const;
 export type HostModule = (typeof HOST_MODULES)[number];
 
 /** The modules that `flash` leaves for later on that board. Only one is known to have room to spare. */
@@ -36,9 +36,10 @@ export function storageFiles(board: string): Map<string, string> {
   return new Map(files);
 }
 
-/** The Storage of a board that starts the firmware at power-up, and has every module. */
+/** The Storage of a board that starts the firmware at power-up, and has been used with `doctor` and `bench`. */
 export function flashedFiles(board: Board, generic = false): Map<string, string> {
   const files = storageFiles(generic ? 'generic' : board.name);
+  if (deferredModules(board.name).includes('transfer')) files.delete('spindown.transfer');
   if (generic) files.set('spindown.pins', JSON.stringify({ version: 1, ...board.wiring }));
   return files.set('.boot0', BOOT_LINE);
 }

@@ -2,6 +2,7 @@
 import { Duplex } from 'node:stream';
 import { onTestFinished } from 'vitest';
 import { Link, openLink } from '../../src/link/link.js';
+import type { Emulator } from '../../src/virtual/emulator/emulator.js';
 import type { VirtualBoard } from '../../src/virtual/model/board.js';
 import { ModelledConsole } from '../../src/virtual/server/modelled-console.js';
 import { type Sim, type SimOptions, startSim } from '../../src/virtual/server/server.js';
@@ -41,5 +42,24 @@ export function directLink(board: VirtualBoard) {
     answered ||= /^<\w+[=!]/.test(text);
     stream.push(text, 'latin1');
   };
+  return new Link({ name: 'the board', stream, close: async () => {} });
+}
+
+/** Its time passes, a millisecond at a go, for as long as the test lasts: the host takes none. */
+export function emulatedLink(emulator: Emulator) {
+  const stream = new Duplex({
+    read() {},
+    write(bytes, _encoding, done) {
+      emulator.send(bytes.toString('latin1'));
+      done();
+    },
+  });
+  emulator.output = (text) => stream.push(text, 'latin1');
+  const step = () => {
+    emulator.run(0.001);
+    next = setImmediate(step);
+  };
+  let next = setImmediate(step);
+  onTestFinished(() => clearImmediate(next));
   return new Link({ name: 'the board', stream, close: async () => {} });
 }

@@ -29,7 +29,8 @@ describe('a default flash', () => {
 
   it('stores all on the Raspberry Pi Pico, and elsewhere what it is told to', async () => {
     expect((await flashed('raspberry-pi-pico')).lacking()).toEqual([]);
-    expect((await flashed('espruino-pico', { with: HOST_MODULES })).lacking()).toEqual([]);
+    const { lacking } = await flashed('espruino-pico', { with: ['service', 'transfer'] });
+    expect(lacking()).toEqual(['spindown.bench', 'spindown.journal']);
   });
 });
 

@@ -39,6 +39,7 @@ const SHORTENINGS: [RegExp, string][] = [
 /** What runs until Ctrl-C, and what it must have printed by then. */
 const ENDLESS: [RegExp, RegExp][] = [
   [/^spindown status --watch/, /warnings/],
+  [/^spindown nbd/, /nbd\+unix:/],
   [/^spindown run examples\//, /running\.\n.+\n/],
 ];
 
@@ -68,7 +69,7 @@ export class Reader {
   }
 
   async shell(line: string): Promise<void> {
-    const commands = line.replace(/(^|\s+)#.*/, '').replace(/&$/, '').trim();
+    const commands = line.replace(/(^|\s+)#.*|\s*&$/, '').trim();
     for (const command of shortened(commands).split(' && ')) {
       if (!command || this.lacksMeansFor(command)) return;
       if (command.startsWith('spindown sim')) await this.startSim(command);

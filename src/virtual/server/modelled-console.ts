@@ -5,6 +5,7 @@ import type { VirtualBoard } from '../model/board.js';
 import { makeLikeItsBoard } from './likeness.js';
 import { LineEditor } from './line-editor.js';
 import type { Machine } from './machine.js';
+import { PacketReceiver } from './packets.js';
 
 /** Ctrl-C cannot reach a line that never ends, so the clock has to. */
 const LINE_LIMIT_MS = 10_000;
@@ -31,12 +32,20 @@ function traceOf(error: unknown): string {
     .join('');
 }
 
+function asText(data: string | Uint8Array): string {
+  return typeof data === 'string' ? data : Buffer.from(data).toString('latin1');
+}
+
 export class ModelledConsole implements Machine {
   output = (_text: string): void => {};
 
   private readonly editor = new LineEditor(
     (text) => this.output(text),
     (code) => this.execute(code),
+  );
+  private readonly packets = new PacketReceiver(
+    (text) => this.output(text),
+    (code) => this.board.evaluate(code, LINE_LIMIT_MS),
   );
   /** As on Espruino, a restart waits for the code that asked for it, and for its promises. */
   private restart: (() => void) | undefined;
@@ -54,6 +63,10 @@ export class ModelledConsole implements Machine {
       print,
       console: { log: print, debug: print, info: print, warn: print, error: print },
       load,
+      USB: {
+        setConsole: () => {},
+        write: (...parts: (string | Uint8Array)[]) => this.output(parts.map(asText).join('')),
+      },
       reset: (eraseSaved?: boolean) => {
         if (eraseSaved) board.storage.erase('.bootcde');
         this.restart = () => board.boot('reset');
@@ -63,6 +76,7 @@ export class ModelledConsole implements Machine {
       },
     });
     board.extraE.reboot = load;
+    board.extraE.getConsole = () => 'USB';
     makeLikeItsBoard(board);
     board.boot();
   }
@@ -76,7 +90,7 @@ export class ModelledConsole implements Machine {
   }
 
   send(text: string): void {
-    for (const key of text) this.editor.type(key);
+    for (const key of text) if (!this.packets.take(key, this.seconds)) this.editor.type(key);
     this.editor.showPrompt();
   }
 

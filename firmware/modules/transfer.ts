@@ -1,0 +1,198 @@
+// Carries files and sectors between the disk and the host tool, over the console that the user's
+// program goes on using. The host's side is src/link/transfer/channel.ts.
+
+import { ask, read, write } from '../api/calls.js';
+import { use } from '../api/modules.js';
+import { errorOf } from '../espruino/errors.js';
+import { addressOf, allocate } from '../espruino/memory.js';
+import { Kind } from '../kernel/queue.js';
+import type { FileError, FileStats, Files, OpenFile } from '../spindown.js';
+import { type File, fs } from './files/state.js';
+import { Frame, Limit } from './transfer/frames.js';
+import { grow, overwrite } from './transfer/incoming.js';
+import type { Console, Request, Session, Stats, Transfer } from './transfer-calls.js';
+
+interface State extends Session {
+  port: Console;
+  /** While a request has yet to be answered, `put` and `take` do nothing. */
+  busy: boolean;
+  /** The latest request, how it went, and how many Data frames it has sent. */
+  serial: number;
+  outcome?: Promise<unknown>;
+  frames: number;
+  /** Every piece passes through it. */
+  buffer: Uint8Array;
+  file: OpenFile;
+  /** The file that is being written: its name, and two cursors on it. */
+  partial?: string;
+  cursor: File;
+  chainEnd: File;
+  /** Whether it is the host that has mounted the volume. Unset until it uses `files`. */
+  mounts?: boolean;
+}
+
+/** Reads what lies so many bytes into a stretch. Resolves to how many there were. */
+type Fill = (at: number, target: Uint8Array) => Promise<number>;
+
+export function install(): Transfer {
+  return (tag, port, earlier) => begin(tag, port, earlier as State);
+}
+
+function begin(tag: string, port: Console, earlier?: State): Session {
+  const s = earlier || ({} as State);
+  s.put = (at, data) => s.busy || s.buffer.set(new Uint8Array(E.toArrayBuffer(data)), at);
+  s.take = (serial, check, head, bytes) => take(s, serial, check, head, bytes);
+  s.tag = tag;
+  s.port = port;
+  s.serial = 0;
+  return s;
+}
+
+function take(s: State, serial: number, check: number, head: string, bytes: number): void {
+  if (
+    s.busy ||
+    check !== (E.CRC32(s.tag + serial + head) ^ (bytes && E.CRC32(held(s, 0, bytes))))
+  ) {
+    send(s, s.busy ? Frame.Busy : Frame.Again, '', serial);
+    return;
+  }
+  const again = serial === s.serial && !s.frames;
+  s.serial = serial;
+  s.frames = 0;
+  try {
+    if (!again) s.outcome = perform(s, JSON.parse(head) as Request, bytes);
+  } catch (error) {
+    s.outcome = Promise.reject(error as Error);
+  }
+  (s.outcome as Promise<unknown>).then(
+    (result) => answer(s, Frame.Done, [s.frames, result]),
+    (error: FileError) => answer(s, Frame.Failed, [error.message || '' + error, error.code]),
+  );
+  // Last, so that running out of memory above cannot leave it set for good.
+  s.busy = true;
+}
+
+/** A part of the buffer as a string, which holds only until other code has run. @inline */
+function held(s: State, at: number, bytes: number): string {
+  return E.memoryArea(addressOf(s.buffer, 1) + at, bytes);
+}
+
+function send(s: State, kind: Frame, data: string, serial: number): void {
+  const check = E.CRC32(data) ^ (serial * 8 + kind);
+  s.port.write(s.tag + [serial, kind, data.length, check] + ':', data);
+}
+
+function answer(s: State, kind: Frame, values: unknown[]): void {
+  s.busy = false;
+  send(s, kind, JSON.stringify(values), s.serial);
+}
+
+function perform(s: State, request: Request, bytes: number): Promise<unknown> {
+  const name = request[0];
+  const piece = (bytes && s.buffer.subarray(0, bytes)) as Uint8Array;
+  if (name === 'writeFile') return overwrite(s.cursor, piece) || s.file.write(piece);
+  if (name === 'writeSectors') return writeSectors(request[1] as number, piece);
+  return performOther(s, name, request[1] as number, request[2] as number);
+}
+
+/** A volume that is not mounted has nothing in RAM that this could make stale. */
+function writeSectors(lba: number, piece: Uint8Array): Promise<unknown> {
+  if (mounted()) throw Object.assign(errorOf('mounted'), { code: 'EBUSY' });
+  return write(lba, piece);
+}
+
+/** Asking must not install `files`, which takes RAM and may have been left out. */
+function mounted(): boolean {
+  return !!fs && (use('files') as Files).mounted();
+}
+
+function performOther(s: State, name: Request[0], first: number, bytes: number): Promise<unknown> {
+  const file = s.file;
+  if (name === 'readFile')
+    return file.seek(first).then(() => stream(s, bytes, (_at, target) => file.read(target)));
+  if (name === 'readSectors')
+    return stream(s, bytes, (at, target) =>
+      read(first + at / 512, target).then(() => target.length),
+    );
+  if (name === 'grow') return grow(s.cursor, s.chainEnd, first);
+  if (name === 'sync') return ask(Kind.Sync);
+  if (name === 'close') return close(s);
+  if (name === 'reserve') s.buffer = allocate(first);
+  else if (name === 'discard') return s.partial ? discard(s) : Promise.resolve();
+  else if (name === 'leave') return leave(s);
+  else if (name !== 'mounted') return callFiles(s, name, first as never, bytes as never);
+  return Promise.resolve(mounted());
+}
+
+/** Sends what `fill` reads, with one frame in each turn of the event loop. */
+function stream(s: State, total: number, fill: Fill): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    // Made once, and not for each frame.
+    const sendNow = send;
+    let at = 0;
+    let got = 0;
+    let sent = 0;
+    const next = (): unknown =>
+      fill(at, s.buffer.subarray(0, Math.min(s.buffer.length, total - at))).then(filled, reject);
+    const filled = (bytes: number): unknown => {
+      at += got = bytes;
+      sent = 0;
+      return bytes ? setTimeout(sendFrame, 0) : resolve(0);
+    };
+    const sendFrame = (): unknown => {
+      const bytes = Math.min(Limit.FrameBytes, got - sent);
+      sendNow(s, Frame.Data, held(s, sent, bytes), s.serial);
+      s.frames++;
+      sent += bytes;
+      return sent < got ? setTimeout(sendFrame, 0) : at < total ? next() : resolve(0);
+    };
+    next();
+  });
+}
+
+function callFiles(s: State, name: Request[0], path: string, other: string): Promise<unknown> {
+  const files = use('files') as Files;
+  if (s.mounts === undefined) s.mounts = !files.mounted();
+  if (name === 'stat') return files.stat(path).then(statsOf);
+  if (name === 'readdir')
+    return files.readdir(path, (entry, stats) => {
+      s.frames++;
+      send(s, Frame.Data, JSON.stringify([entry, statsOf(stats)]), s.serial);
+    });
+  if (name === 'open') return open(s, files, path, other as 'r' | 'w');
+  return files[name as 'rename'](path, other).then(() => (s.partial = undefined));
+}
+
+function open(s: State, files: Files, path: string, mode: 'r' | 'w'): Promise<unknown> {
+  if (mode === 'w') s.partial = path;
+  const opened = files.open(path, mode);
+  // As the very next job, so that the file is still the last one that was opened.
+  const noted = fs.enqueue(() => {
+    s.chainEnd = Object.assign({}, (s.cursor = fs.openFiles[fs.openFiles.length - 1]));
+    return [];
+  });
+  return opened.then((file) => ((s.file = file), noted));
+}
+
+function statsOf(stats: FileStats): Stats {
+  return [stats.size, stats.dir, stats.mtime.getTime() - stats.mtime.getTimezoneOffset() * 60000];
+}
+
+/** Gives back the memory too: a call that looks up a name needs nearly all that the Espruino Pico has. */
+function close(s: State): Promise<unknown> {
+  const file = s.file;
+  s.file = s.buffer = s.cursor = s.chainEnd = undefined as never;
+  return file ? file.close() : Promise.resolve();
+}
+
+function discard(s: State): Promise<unknown> {
+  const path = s.partial as string;
+  s.partial = undefined;
+  return (use('files') as Files).unlink(path).then(() => ask(Kind.Sync));
+}
+
+/** What was mounted only for the host is unmounted, so that it does not count as being in use. */
+function leave(s: State): Promise<unknown> {
+  const unused = s.mounts && !fs.jobs[0] && !fs.openFiles.some((file) => file.entryAt);
+  return unused ? (use('files') as Files).unmount() : Promise.resolve();
+}

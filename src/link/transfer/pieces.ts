@@ -1,0 +1,64 @@
+// Moves a long stretch of bytes in pieces that the board has room for.
+import type { Request } from '../../../firmware/modules/transfer-calls.js';
+import { UserError } from '../../common/errors.js';
+import { FRESH_LINE } from '../link.js';
+import type { Channel } from './channel.js';
+
+/** How much one request reads, and so has to read again after a fault: about a second's worth. */
+const STRETCH_BYTES = 32 << 10;
+/** Each piece costs a command of the drive, but the Espruino Pico has no room for a larger one. */
+const MOST_PIECE_BYTES = 4096;
+/** What the driver, a packet and the user's program need for their work. */
+const RESERVED_VARIABLES = 420;
+/** Defragmenting holds the Espruino Pico for two seconds, which larger pieces win back on so much. */
+const WORTH_DEFRAGMENTING_BYTES = 32 << 10;
+
+const wholeSectors = (bytes: number): number => Math.ceil(bytes / 512) * 512;
+
+/** Has the board make its buffer for moving `totalBytes`, and returns the size of a piece. */
+export async function reserve(channel: Channel, totalBytes: number): Promise<number> {
+  const { link } = channel;
+  const { free, blocksize } = await link.evaluate<{ free: number | null; blocksize: number }>(
+    'process.memory()',
+  );
+  const roomBytes = ((free ?? Infinity) - RESERVED_VARIABLES) * blocksize;
+  const most =
+    Math.max(512, Math.min(MOST_PIECE_BYTES, roomBytes, wholeSectors(totalBytes))) & ~511;
+  const fits = (bytes: number): Promise<boolean> =>
+    channel.request(['reserve', bytes]).then(
+      () => true,
+      (error) => (error.message.startsWith('no room') ? false : Promise.reject(error)),
+    );
+  if (await fits(most)) return most;
+  if (totalBytes < WORTH_DEFRAGMENTING_BYTES && (await fits(512))) return 512;
+  // As a line of its own: within a promise's code it would lose that promise's handlers.
+  link.port.stream.write(`${FRESH_LINE}E.defrag && E.defrag()\n`, 'latin1');
+  for (let bytes = most; bytes; bytes -= 512) if (await fits(bytes)) return bytes;
+  throw new UserError('the board is short of memory: lower cache_sectors, and restart it');
+}
+
+/** Asks for whole sectors, so it may bring more than `totalBytes`. */
+export async function* readPieces(
+  channel: Channel,
+  totalBytes: number,
+  requestFor: (offset: number, bytes: number) => Request,
+): AsyncGenerator<Buffer> {
+  for (let offset = 0; offset < totalBytes; offset += STRETCH_BYTES) {
+    const bytes = Math.min(STRETCH_BYTES, wholeSectors(totalBytes - offset));
+    yield Buffer.concat((await channel.request(requestFor(offset, bytes))).frames);
+  }
+}
+
+/** Only the last piece is short, so that each begins at the start of a sector. */
+export async function* piecesOf(
+  chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
+  pieceBytes: number,
+): AsyncGenerator<Buffer> {
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    rest = Buffer.concat([rest, chunk]);
+    for (; rest.length >= pieceBytes; rest = rest.subarray(pieceBytes))
+      yield rest.subarray(0, pieceBytes);
+  }
+  if (rest.length) yield rest;
+}
