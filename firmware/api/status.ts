@@ -26,7 +26,7 @@ export function status(): Status {
   const life = uptime < 3600 ? null : projectedLifeYears(spinUps, uptime, settings.rated_cycles);
   // There is no room here for the whole advice: src/energy/wear-advice.ts has it.
   const warning = wearsOut(life)
-    ? 'at this rate the drive lasts ' +
+    ? 'the drive will last ' +
       life.toFixed(1) +
       ' years; see ' +
       ((power.spinUps.writeback as number) * 2 > spinUps

@@ -3,8 +3,8 @@ import { programOf } from '../../toolchain/appendix.js';
 import { modelOfUnpacker } from '../../toolchain/packing.js';
 import { untokenised } from '../../toolchain/tokens.js';
 
-/** Without tokens, and without the machine code that unpacks a module. */
-function runnable(text: string): string {
+/** A module's unpacker calls machine code of its own, so the overlay that links it gets a model. */
+function overlayForNode(text: string): string {
   return untokenised(text).replace(
     /eval\((\$file\.slice\(.*?\))\)/,
     '$$modelOfUnpacker($1,$$file)',
@@ -12,7 +12,7 @@ function runnable(text: string): string {
 }
 
 /** Globals that the firmware then needs. */
-export const FOR_OVERLAYS = { $runnable: runnable, $modelOfUnpacker: modelOfUnpacker };
+export const FOR_OVERLAYS = { $forNode: overlayForNode, $modelOfUnpacker: modelOfUnpacker };
 
 export function forNode(file: string): string {
   const overlays = file.match(/^function \$overlays\(\)\{(.*)\}$/m)?.[1];
@@ -21,6 +21,6 @@ export function forNode(file: string): string {
   const preamble = `$overlays['\\xFFcod'] = ${JSON.stringify(overlays)};
     const $make = $, $kept = [];
     $ = (at) => ($kept[at] ??= $make(at));`;
-  const program = runnable(programOf(file)).replace('eval($text)', 'eval($runnable($text))');
+  const program = untokenised(programOf(file)).replace('eval($text)', 'eval($forNode($text))');
   return `${preamble}\n${program}`;
 }
