@@ -79,7 +79,7 @@ function timed(call: string, times: number): [number, number] {
 }
 
 emulator.evaluate('spindown.set("policy","always-on",true)');
-const SIZES = bootrom ? [512, 4096, 32768] : [512, 4096];
+const SIZES = bootrom ? [512, 4096, 32768] : [512, 2048];
 // While memory is still in one piece.
 emulator.evaluate(`void(memory=new Uint8Array(${SIZES.at(-1)}))`);
 const freeBefore = freeVariables();

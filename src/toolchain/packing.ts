@@ -48,6 +48,19 @@ function commonestPair(texts: string[]): string {
   return [...counts].reduce((best, entry) => (entry[1] > best[1] ? entry : best), ['  ', 0])[0];
 }
 
+/** The fewest codes that spell the text. Joining pair after pair does not find them. */
+function shortestSpelling(text: string, phrases: string[]): string {
+  const best = { [text.length]: '' };
+  for (let at = text.length - 1; at >= 0; at--) {
+    for (const [code, phrase] of phrases.entries()) {
+      if (!text.startsWith(phrase, at)) continue;
+      const spelling = String.fromCharCode(code) + best[at + phrase.length];
+      if (!best[at] || spelling.length < best[at].length) best[at] = spelling;
+    }
+  }
+  return best[0];
+}
+
 export interface Packed {
   /** The machine code and the table, to be stored at `at`. */
   data: string;
@@ -63,10 +76,12 @@ export function packed(overlays: string[], plain: number, at: number): Packed {
   const codeOf = (letter: string): string => String.fromCharCode(letters.indexOf(letter));
   let texts = sources.map((source) => [...source].map(codeOf).join(''));
   let table = letters.join('');
+  const phrases = [...letters];
   for (let code = letters.length; code < CODES; code++) {
     const pair = commonestPair(texts);
     texts = texts.map((text) => text.split(pair).join(String.fromCharCode(code)));
     table += pair;
+    phrases.push(phrases[pair.charCodeAt(0)] + phrases[pair.charCodeAt(1)]);
   }
   const code = assemble(expander(letters.length)).bytes.toString('latin1');
   // Espruino copies a function out of a string in RAM, so one buffer serves them all.
@@ -75,7 +90,10 @@ export function packed(overlays: string[], plain: number, at: number): Packed {
   return {
     data: code + table,
     unpacker: `((g,b,a)=>(i,t)=>i>${plain}?(${buffer})&&(a=g($file,1)+${at},${expand},b):t)(E.getAddressOf);`,
-    texts: [...overlays.slice(0, plain), ...texts],
+    texts: [
+      ...overlays.slice(0, plain),
+      ...sources.map((source) => shortestSpelling(source, phrases)),
+    ],
   };
 }
 

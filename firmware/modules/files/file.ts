@@ -3,7 +3,7 @@ import { addressOf, canSpare } from '../../espruino/memory.js';
 import { direct, editing, Rank } from './buffers.js';
 import { cursorOn, extend, findFree, freeing, full } from './fat.js';
 import { reserving } from './new-entry.js';
-import { existing, lookingUp } from './paths.js';
+import { existing, lookingUp, type Place } from './paths.js';
 import { Attr, Dir, newFields, Word, wordsOf } from './slot.js';
 import { damaged, type File, fs, type Next, type Step } from './state.js';
 
@@ -25,41 +25,48 @@ export function entryChanged(from: number, to: number): void {
   });
 }
 
-/** A step that opens a file. It walks the whole chain, so that no damage to that goes unseen. */
-export function opening(path: string, mode: string, use: (file: File) => Next): Step {
-  const opened = (entryAt: number, cluster: number, bytes: number): Step => {
-    const file = Object.assign(cursorOn(cluster), {
-      entryAt: entryAt,
-      bytes: bytes,
-      openMode: mode,
+type Use = (file: File) => Next;
+
+/** A step that opens a file. */
+export function opening(path: string, mode: string, use: Use): Step {
+  if (['r', 'w', 'a', 'r+'].indexOf(mode) < 0) fs.fail('EINVAL', 'no such mode');
+  return lookingUp(path, (place) => preparing(place, mode, use));
+}
+
+/** A step that creates or empties the file, if the mode asks for that. */
+function preparing(place: Place, mode: string, use: Use): Step {
+  if (place.leaf && !place.entry && !mode.startsWith('r'))
+    return reserving(place, (make) => {
+      const edits = make(newFields(Attr.Archive, 0), []);
+      return editing(edits, walking(edits[edits.length - 1][0], mode, use, 0, 0));
     });
-    file.position = Bytes.MostInFile + 1;
-    return () => {
-      if (fs.locate(file) === undefined) return;
-      if (file.runEnd < bytes) damaged();
-      file.position = mode === 'a' ? bytes : 0;
-      fs.openFiles = fs.openFiles.filter((other) => other.entryAt).concat([file]);
-      return use(file);
-    };
-  };
-  if (['r', 'w', 'a', 'r+'].indexOf(mode) < 0) fs.fail('EINVAL', 'the modes are r, w, a and r+');
-  return lookingUp(path, (place) => {
-    if (place.leaf && !place.entry && !mode.startsWith('r'))
-      return reserving(place, (make) => {
-        const edits = make(newFields(Attr.Archive, 0), []);
-        return editing(edits, opened(edits[edits.length - 1][0], 0, 0));
-      });
-    const entry = existing(place, false);
-    const words = wordsOf(entry.text);
-    if (mode !== 'r' && words[Word.AttrInHighByte] & (Attr.ReadOnly << 8))
-      fs.fail('EACCES', 'read-only');
-    if (mode !== 'w') return opened(entry.entryAt, place.firstCluster, sizeIn(words));
-    entryChanged(entry.entryAt, entry.entryAt);
-    return editing(
-      [[entry.entryAt + Dir.FstClusHi, newFields(0 as Attr, 0).slice(Dir.FstClusHi - Dir.Attr)]],
-      freeing(place.firstCluster, opened(entry.entryAt, 0, 0)),
-    );
+  const entry = existing(place, false);
+  const words = wordsOf(entry.text);
+  if (mode !== 'r' && words[Word.AttrInHighByte] & (Attr.ReadOnly << 8))
+    fs.fail('EACCES', 'read-only');
+  if (mode !== 'w') return walking(entry.entryAt, mode, use, place.firstCluster, sizeIn(words));
+  entryChanged(entry.entryAt, entry.entryAt);
+  return editing(
+    [[entry.entryAt + Dir.FstClusHi, newFields(0 as Attr, 0).slice(Dir.FstClusHi - Dir.Attr)]],
+    freeing(place.firstCluster, walking(entry.entryAt, mode, use, 0, 0)),
+  );
+}
+
+/** A step that walks the file's whole chain, so that no damage to that goes unseen. */
+function walking(entryAt: number, mode: string, use: Use, cluster: number, bytes: number): Step {
+  const file = Object.assign(cursorOn(cluster), {
+    entryAt: entryAt,
+    bytes: bytes,
+    openMode: mode,
+    position: Bytes.MostInFile + 1,
   });
+  return () => {
+    if (fs.locate(file) === undefined) return;
+    if (file.runEnd < bytes) damaged();
+    file.position = mode === 'a' ? bytes : 0;
+    fs.openFiles = fs.openFiles.filter((other) => other.entryAt).concat([file]);
+    return use(file);
+  };
 }
 
 export function bytesOf(data: unknown): Uint8Array {

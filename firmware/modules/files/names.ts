@@ -66,6 +66,13 @@ export function fold(code: number): number {
   return code;
 }
 
+export function sameName(one: Units, other: Units): boolean {
+  return (
+    one.length === other.length &&
+    !one.some((unit, i) => unit !== other[i] && fold(unit) !== fold(other[i]))
+  );
+}
+
 /**
  * A short name's capital beyond ASCII. The disk does not say which code page it is in. This is 850,
  * which mtools and Western European Windows use: its codes for U+00C0 to U+00DF. 5 stands for 0xE5.

@@ -2,7 +2,7 @@
 import { barrier, type Edit, zeroing } from './buffers.js';
 import { extend, findFree, full } from './fat.js';
 import { cursorOnFolder, type Entry, eachSlot } from './folders.js';
-import { badName, checksum, dotted, shortNameFor } from './names.js';
+import { badName, checksum, dotted, shortNameFor, type Units } from './names.js';
 import type { Place } from './paths.js';
 import { Attr, Limit, Mark } from './slot.js';
 import { type Cursor, fs, type Next, type Step } from './state.js';
@@ -23,6 +23,30 @@ export function erasures(slots: number[]): Edit[] {
   return slots.map((address) => [address, [Mark.Free]]);
 }
 
+/** The edits that put an entry into the last of the slots, and its long name into the others. */
+function spelled(slots: number[], units: Units, entry: string): Edit[] {
+  const parts = slots.length - 1;
+  const padded = new Uint16Array(parts * Limit.UnitsPerPart + 1).fill(0xffff);
+  padded.set(units.concat([0]).slice(0, padded.length));
+  const text = E.toString(new Uint8Array(padded.buffer));
+  const middle = String.fromCharCode(Attr.LongName, 0, checksum(entry));
+  return slots.map((address, i) => {
+    const at = (parts - i - 1) * 2 * Limit.UnitsPerPart;
+    const mark = String.fromCharCode(i ? parts - i : parts + Mark.LastPart);
+    return [
+      address,
+      i < parts
+        ? mark +
+          text.substr(at, 10) +
+          middle +
+          text.substr(at + 10, 12) +
+          '\0\0' +
+          text.substr(at + 22, 4)
+        : entry,
+    ];
+  });
+}
+
 /** Gives the edits that make an entry with those fields, after some others. Its own slot is the last. */
 export type Maker = (fields: string, others: Edit[]) => Edit[];
 
@@ -32,40 +56,19 @@ export type Maker = (fields: string, others: Edit[]) => Edit[];
  */
 export function reserving(place: Place, use: (make: Maker) => Next, old?: Entry): Step {
   const name = place.leaf;
-  const units = place.units;
   // The scan for a name that differs only in case has ended early, so the short name must stay.
   const short = place.entry
     ? place.entry.text.slice(0, 11)
     : shortNameFor(name, '~' + (place.highestTail + 1));
-  const parts = dotted(short) === name ? 0 : Math.ceil(units.length / Limit.UnitsPerPart);
+  const parts = dotted(short) === name ? 0 : Math.ceil(place.units.length / Limit.UnitsPerPart);
   const cursor = cursorOnFolder(place.folder);
   /** Unused slots end a folder, so those that are passed must be marked. */
   const unused: number[] = [];
   let slots: number[] = [];
-  const make: Maker = (fields, others) => {
-    const padded = new Uint16Array(parts * Limit.UnitsPerPart + 1).fill(0xffff);
-    padded.set(units.concat([0]).slice(0, padded.length));
-    const text = E.toString(new Uint8Array(padded.buffer));
-    const middle = String.fromCharCode(Attr.LongName, 0, checksum(short));
-    return erasures(unused.filter((address) => slots.indexOf(address) < 0))
+  const make: Maker = (fields, others) =>
+    erasures(unused.filter((address) => slots.indexOf(address) < 0))
       .concat(others)
-      .concat(
-        slots.map((address, i) => {
-          const at = (parts - i - 1) * 2 * Limit.UnitsPerPart;
-          return [
-            address,
-            i < parts
-              ? String.fromCharCode(i ? parts - i : parts + Mark.LastPart) +
-                text.substr(at, 10) +
-                middle +
-                text.substr(at + 10, 12) +
-                '\0\0' +
-                text.substr(at + 22, 4)
-              : short + fields,
-          ];
-        }),
-      );
-  };
+      .concat(spelled(slots, place.units, short + fields));
   const searching: Step = eachSlot(
     cursor,
     (slot, address) => {

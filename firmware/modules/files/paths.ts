@@ -1,7 +1,7 @@
 // Follows a path from the root, matching each name without regard to case.
 import { checkCluster } from './fat.js';
 import { type Entry, eachEntry, nameOf } from './folders.js';
-import { badName, dotted, fold, toUtf16, type Units } from './names.js';
+import { badName, dotted, sameName, toUtf16, type Units } from './names.js';
 import { Attr, Word, wordsOf } from './slot.js';
 import { fs, type Next, type Step } from './state.js';
 import { mounting } from './volume.js';
@@ -22,52 +22,54 @@ export interface Place {
 /** A step that follows a path. It must not lead through the folder that begins at `avoided`. */
 export function lookingUp(path: string, use: (place: Place) => Next, avoided?: number): Step {
   const names: string[] = [];
-  const descend = (parent: Place): Next => {
+  let place = { isFolder: true, firstCluster: 0 } as Place;
+  const descending = (): Next => {
     const name = names.shift();
-    if (!name) return use(parent);
-    if (!parent.isFolder) existing(parent, true);
-    if (parent.firstCluster === avoided) fs.fail('EINVAL', 'a folder cannot be moved into itself');
-    const units = toUtf16(name);
-    const upper = name.toUpperCase();
-    // How a long name of ASCII begins on the disk: comparing that spares most entries a closer look.
-    const prefix = units.length < name.length ? '' : upper.split('').join('\0');
-    const place = {
-      folder: parent.firstCluster,
+    if (!name) return use(place);
+    existing(place, true);
+    if (place.firstCluster === avoided) fs.fail('EINVAL', 'a folder into itself');
+    place = {
+      folder: place.firstCluster,
       leaf: name,
-      units: units,
+      units: toUtf16(name),
       highestTail: 0,
     } as Place;
-    const next = (): Next => descend(place);
-    const same = (other: Units): boolean =>
-      other.length === units.length &&
-      !other.some((unit, i) => unit !== units[i] && fold(unit) !== fold(units[i]));
-    return eachEntry(
-      place.folder,
-      (entry) => {
-        const tail = parseInt(entry.text.slice(entry.text.lastIndexOf('~', 7) + 1 || 8, 8), 10);
-        if (tail > place.highestTail) place.highestTail = tail;
-        if (
-          dotted(entry.text) !== upper &&
-          !(entry.longName.toUpperCase().startsWith(prefix) && same(nameOf(entry)))
-        )
-          return;
-        const words = wordsOf(entry.text);
-        place.entry = entry;
-        place.firstCluster = ((words[Word.FstClusHi] << 16) | words[Word.FstClusLo]) & fs.linkMask;
-        if ((place.isFolder = words[Word.AttrInHighByte] & (Attr.Directory << 8)))
-          checkCluster(place.firstCluster);
-        return next;
-      },
-      next,
-    );
+    return finding(place, descending);
   };
   if (typeof path !== 'string') badName();
   path.split('/').forEach((name) => {
     if (name === '..') names.pop();
     else if (name && name !== '.') names.push(name);
   });
-  const fromRoot = (): Next => descend({ isFolder: true, firstCluster: 0 } as Place);
-  return fs.clusterBytes ? fromRoot : mounting(fromRoot);
+  return fs.clusterBytes ? descending : mounting(descending);
+}
+
+/** A step that searches the place's folder for its name. */
+function finding(place: Place, next: Step): Step {
+  const upper = place.leaf.toUpperCase();
+  // How a long name of ASCII begins on the disk: comparing that spares most entries a closer look.
+  const prefix = place.units.length < place.leaf.length ? '' : upper.split('').join('\0');
+  return eachEntry(
+    place.folder,
+    (entry) => {
+      const tail = parseInt(entry.text.slice(entry.text.lastIndexOf('~', 7) + 1 || 8, 8), 10);
+      if (tail > place.highestTail) place.highestTail = tail;
+      if (
+        dotted(entry.text) === upper ||
+        (entry.longName.toUpperCase().startsWith(prefix) && sameName(nameOf(entry), place.units))
+      )
+        return (take(place, entry), next);
+    },
+    next,
+  );
+}
+
+function take(place: Place, entry: Entry): void {
+  const words = wordsOf(entry.text);
+  place.entry = entry;
+  place.firstCluster = ((words[Word.FstClusHi] << 16) | words[Word.FstClusLo]) & fs.linkMask;
+  if ((place.isFolder = words[Word.AttrInHighByte] & (Attr.Directory << 8)))
+    checkCluster(place.firstCluster);
 }
 
 /** Refuses what does not exist, or is not of that kind if one is named. */

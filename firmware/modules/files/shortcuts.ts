@@ -6,24 +6,32 @@ import { Rank } from './buffers.js';
 import { Word } from './slot.js';
 import { type File, fs } from './state.js';
 
-/** A string that ends within the file's last sector. @unpacked */
+/** A string of less than a sector that needs no new cluster. @unpacked */
 export function appendLine(
   file: File,
   data: string,
   result?: number,
 ): Promise<unknown> | undefined {
   const end = file.position + data.length;
-  const address = file.base + file.position;
+  let address = file.base + file.position;
   const words =
     !fs.jobs[0] &&
     file.position > file.runStart &&
     end < file.runEnd &&
-    end % 512 > data.length &&
+    data.length < 512 &&
     fs.load(file.entryAt, 2);
   // Another handle may have changed the file.
   if (!words || words[Word.FileSizeLo] + words[Word.FileSizeHi] * 0x10000 !== file.position) return;
-  const tail = fs.load(address);
+  let tail = fs.load(address, 0, !(address % 512));
   if (!tail) return;
+  if (data.length >= tail.length) {
+    tail.set(E.toUint8Array(data.slice(0, tail.length)));
+    fs.store(address, tail);
+    data = data.slice(tail.length);
+    // The full sector's buffer serves for the next, unless its write is waiting.
+    if (!fs.awaited) fs.usedAt[fs.latest] = 0;
+    tail = fs.load((address += tail.length), 0, true) as Uint8Array;
+  }
   tail.set(E.toUint8Array(data));
   fs.store(address, tail);
   fs.update(words, file.firstCluster, (file.position = end));

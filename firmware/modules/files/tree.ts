@@ -78,40 +78,38 @@ export function unlinking(place: Place): Next {
     : erasing;
 }
 
+export function renaming(source: Place, to: string): Step {
+  const old = existing(source) || badName();
+  const avoided = source.isFolder ? source.firstCluster : -1;
+  return lookingUp(to, (target) => moving(source, old, target), avoided);
+}
+
 /**
  * Within one sector this is one write. Otherwise the old name goes first: two names for one chain
  * would let the removal of either destroy the other, and then whatever file got those clusters.
  */
-export function renaming(source: Place, to: string): Step {
-  const old = existing(source) || badName();
+function moving(source: Place, old: Entry, target: Place): Step {
   const edits = erasures(old.slots);
   const fields = old.text.slice(Dir.Attr + 2);
-  // A folder must not show under its new name with files as they were before.
-  if (source.isFolder) barrier();
-  return lookingUp(
-    to,
-    (target) => {
-      const replaced = target.entry;
-      if (!target.leaf || (replaced && replaced.entryAt !== old.entryAt)) {
-        if (source.isFolder) exists();
-        const entryAt = existing(target, false).entryAt;
-        entryChanged(entryAt, 0);
-        entryChanged(old.entryAt, entryAt);
-        edits.push([entryAt + Dir.Chksum, fields]);
-        return editing(edits, freeing(target.firstCluster, []));
-      }
-      const moves = target.folder !== source.folder;
-      if (moves && source.isFolder) edits.push(dots(source.firstCluster, 1, target.folder));
-      return reserving(
-        target,
-        (make) => {
-          const all = make(old.text.substr(Dir.Attr, 1) + '\0' + fields, edits);
-          entryChanged(old.entryAt, all[all.length - 1][0]);
-          return editing(all, freeing(0, []));
-        },
-        moves ? undefined : old,
-      );
+  const moves = target.folder !== source.folder;
+  if (!target.leaf || (target.entry && target.entry.entryAt !== old.entryAt)) {
+    if (source.isFolder) exists();
+    const entryAt = existing(target, false).entryAt;
+    entryChanged(entryAt, 0);
+    entryChanged(old.entryAt, entryAt);
+    edits.push([entryAt + Dir.Chksum, fields]);
+    return editing(edits, freeing(target.firstCluster, []));
+  }
+  if (moves && source.isFolder) edits.push(dots(source.firstCluster, 1, target.folder));
+  return reserving(
+    target,
+    (make) => {
+      const all = make(old.text.substr(Dir.Attr, 1) + '\0' + fields, edits);
+      entryChanged(old.entryAt, all[all.length - 1][0]);
+      // A folder must not show under its new name with files as they were before.
+      if (source.isFolder) barrier();
+      return editing(all, freeing(0, []));
     },
-    source.isFolder ? source.firstCluster : -1,
+    moves ? undefined : old,
   );
 }
