@@ -69,7 +69,10 @@ export class Reader {
   }
 
   async shell(line: string): Promise<void> {
-    const commands = line.replace(/(^|\s+)#.*/, '').replace(/&$/, '').trim();
+    const commands = line
+      .replace(/(^|\s+)#.*/, '')
+      .replace(/&$/, '')
+      .trim();
     for (const command of shortened(commands).split(' && ')) {
       if (!command || this.lacksMeansFor(command)) return;
       if (command.startsWith('spindown sim')) await this.startSim(command);

@@ -1,5 +1,7 @@
 // What the calls promise beyond the content of files: names, order, open files, and failures.
 import { expect, it } from 'vitest';
+import { REFERENCE } from '../../../src/virtual/drive/profile.js';
+import { rig } from '../../helpers/rig.js';
 import { filesRig, utf8 } from '../../helpers/volume.js';
 
 function formatted(settings = {}) {
@@ -7,6 +9,17 @@ function formatted(settings = {}) {
   board.wait(board.files.format());
   return board;
 }
+
+it('runs packed, as the Espruino Pico has it', () => {
+  const { spindown, wait } = rig(
+    {},
+    { board: 'espruino-pico', profile: { ...REFERENCE, sectors: 5000 } },
+  );
+  const files = spindown.use('files');
+  files.format();
+  files.writeFile('a long name', 'packed');
+  expect(wait(files.readFile('A LONG NAME'))).toBe('packed');
+});
 
 it('keeps names in any script, and finds them in any case', () => {
   const { files, wait } = formatted();
