@@ -94,6 +94,18 @@ describe('a transfer', () => {
     expect(await contents()).toEqual([['f'], 'old']);
   });
 
+  it('is not kept waiting by an earlier one that never ends', async () => {
+    const sim = await withOldFile();
+    const { link } = sim;
+    const other = await linkTo(sim);
+    await link.evaluate(`void (${FILES}.stat = () => new Promise(() => (global.hangs = true)))`);
+    const hanging = new Volume(await Channel.open(other, 'Files')).stat('/f');
+    await vi.waitFor(async () => expect(await link.evaluate('global.hangs')).toBe(true));
+    await other.close();
+    await expect(hanging).rejects.toThrow('is closed');
+    expect(await onVolume(link, false, (volume) => volume.list('/'))).toHaveLength(1);
+  });
+
   it('uses smaller pieces on a board that is short of memory', async () => {
     const { link, board } = await withOldFile();
     board.freeVariables = 510;
