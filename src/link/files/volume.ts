@@ -68,7 +68,7 @@ export class Volume {
   /** The first `size` bytes: a file that the board's program appends to would have no end. */
   async *read(path: string, size: number): AsyncGenerator<Buffer> {
     await this.ask(path, ['open', path, 'r']);
-    await reserve(this.channel, size);
+    await reserve(this.channel, size, true);
     let left = size;
     try {
       for await (const piece of readPieces(this.channel, size, (...at) => ['readFile', ...at])) {

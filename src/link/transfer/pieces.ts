@@ -6,8 +6,10 @@ import type { Channel } from './channel.js';
 
 /** How much one request reads, and so has to read again after a fault: about a second's worth. */
 const STRETCH_BYTES = 32 << 10;
-/** Each piece costs a command of the drive, but the Espruino Pico has no room for a larger one. */
-const MOST_PIECE_BYTES = 4096;
+/** The board checks a written piece in one go, which holds up its program for 10 ms. */
+const PIECE_BYTES = 4096;
+/** Each piece costs a command of the drive, so where memory is plentiful a file is read in larger ones. */
+const LARGE_PIECE_BYTES = 16 << 10;
 /** What the driver, a packet and the user's program need for their work. */
 const RESERVED_VARIABLES = 420;
 /** Defragmenting holds the Espruino Pico for two seconds, which larger pieces win back on so much. */
@@ -16,19 +18,24 @@ const WORTH_DEFRAGMENTING_BYTES = 32 << 10;
 const wholeSectors = (bytes: number): number => Math.ceil(bytes / 512) * 512;
 
 /** Has the board make its buffer for moving `totalBytes`, and returns the size of a piece. */
-export async function reserve(channel: Channel, totalBytes: number): Promise<number> {
+export async function reserve(
+  channel: Channel,
+  totalBytes: number,
+  onlyReads = false,
+): Promise<number> {
   const { link } = channel;
   const { free, blocksize } = await link.evaluate<{ free: number | null; blocksize: number }>(
     'process.memory()',
   );
   const roomBytes = ((free ?? Infinity) - RESERVED_VARIABLES) * blocksize;
-  const most =
-    Math.max(512, Math.min(MOST_PIECE_BYTES, roomBytes, wholeSectors(totalBytes))) & ~511;
+  const most = Math.max(512, Math.min(PIECE_BYTES, roomBytes, wholeSectors(totalBytes))) & ~511;
   const fits = (bytes: number): Promise<boolean> =>
     channel.request(['reserve', bytes]).then(
       () => true,
       (error) => (error.message.startsWith('no room') ? false : Promise.reject(error)),
     );
+  const large = onlyReads && totalBytes > PIECE_BYTES && roomBytes > 2 * LARGE_PIECE_BYTES;
+  if (large && (await fits(LARGE_PIECE_BYTES))) return LARGE_PIECE_BYTES;
   if (await fits(most)) return most;
   if (totalBytes < WORTH_DEFRAGMENTING_BYTES && (await fits(512))) return 512;
   // As a line of its own: within a promise's code it would lose that promise's handlers.
