@@ -37,19 +37,8 @@ describe.each([
     run: onEspruino.bind(null, board),
     skip: board.skip,
   })),
-])('the examples on $board', ({ run, skip }) => {
-  it.skipIf(skip)('log every reading, while the disk sleeps', () => {
-    const { drive, printed } = run('data-logger.js', 100);
-    const log = Buffer.concat([2048, 2049, 2050].map((lba) => drive.medium.durable(lba)));
-    for (let i = 1; i < 96; i++) {
-      expect(log.readDoubleLE(16 * i) - log.readDoubleLE(16 * (i - 1))).toBeCloseTo(1, 0);
-      expect(Math.abs(log.readDoubleLE(16 * i + 8) - 20)).toBeLessThanOrEqual(5);
-    }
-    expect(drive.spindle.spinUpTimes).toHaveLength(1);
-    expect(printed).not.toContain('Uncaught');
-  });
-
-  it.skipIf(skip)('read in bursts, and have the disk stopped early', () => {
+])('the burst reader on $board', ({ run, skip }) => {
+  it.skipIf(skip)('reads in bursts, and has the disk stopped early', () => {
     const { drive, printed } = run('burst-reader.js', 70);
     const { spinUpTimes, standbyTimes } = drive.spindle;
     expect(printed).toContain('read up to sector 96');

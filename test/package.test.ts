@@ -62,3 +62,12 @@ it('has type declarations that resolve', () => {
   const options = ['--noEmit', '--strict', '--module', 'nodenext', '--lib', 'es2020'];
   expect(node(tsc, ...options, 'program.mts')).toBe('');
 });
+
+it("has an example that type-checks, with a browser's types too", () => {
+  cpSync(join(installed, 'examples/logger.ts'), join(project, 'logger.mts'));
+  const tsc = join(CHECKOUT, 'node_modules', 'typescript', 'bin', 'tsc');
+  for (const lib of ['es2020', 'es2020,dom'])
+    expect(
+      node(tsc, '--noEmit', '--strict', '--module', 'nodenext', '--lib', lib, 'logger.mts'),
+    ).toBe('');
+});

@@ -22,7 +22,7 @@ export class ProgramOutput {
 
   take(line: string): void {
     if (!this.call.length && !CALL.test(line)) {
-      this.failed ||= line.startsWith('Uncaught ');
+      this.failed ||= /^(Uncaught |OUT OF MEMORY)/.test(line);
       this.lastPlace = '';
       this.print(line);
     } else if (this.call.push(line) === 3) this.printCall(this.call.splice(0));
