@@ -18,9 +18,8 @@ async function useFile(reader: Reader, name: string, text: string, command: stri
 }
 
 async function typeOnEmulator(reader: Reader, text: string, files: string) {
-  const before = reader.lacking.size;
   await reader.shell(`spindown sim ${files}`);
-  if (reader.lacking.size === before) await reader.type(text);
+  if (!files.split(' ').some((file) => reader.lacking.has(file))) await reader.type(text);
 }
 
 /** By the words after the fence. docs/architecture.md lists them. */
