@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Duplex, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { beforeAll, describe, expect, it, vi } from 'vitest';
+import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { onVolume } from '../../src/commands/shared/volume.js';
 import { copyFromDisk } from '../../src/link/files/copy.js';
 import { Volume } from '../../src/link/files/volume.js';
@@ -166,6 +166,9 @@ onEachBoard('a transfer', ({ boot, name }) => {
   }
 
   it.skipIf(NO_MKFS)('sustains 30 kB/s each way', { timeout: 400_000 }, async () => {
+    // Or the host would ask again after each of its seconds, and a slow host lower the rate.
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    onTestFinished(() => void vi.useRealTimers());
     const { up, down } = await roundTrip('0', noise(128 << 10, 6));
     console.log(`cp: ${Math.round(up)} B/s to the disk, ${Math.round(down)} B/s from it`);
     expect(Math.min(up, down)).toBeGreaterThan(30_000);
