@@ -162,10 +162,12 @@ declare function clearInterval(id: number): void;
 declare function digitalRead(pins: string | string[]): number;
 declare function digitalWrite(pins: string | string[], value: number): void;
 declare function pinMode(pin: string, mode: 'input' | 'output'): void;
+declare function peek8(address: number): number;
+/** For a count of 1 it gives a number too. */
 declare function peek8(address: number, count: number): Uint8Array;
 declare function peek16(address: number): number;
 declare function peek32(address: number): number;
-declare function poke8(address: number, values: Uint8Array | number[]): void;
+declare function poke8(address: number, values: number | Uint8Array | number[]): void;
 declare function poke32(address: number, value: number): void;
 
 /** `new I2C()` is a software bus, on any two pins. */

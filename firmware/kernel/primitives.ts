@@ -97,9 +97,9 @@ export function store(address: number, word: number): void {
 }
 
 export function loadByte(address: number): number {
-  return peek8(address, 1)[0];
+  return peek8(address);
 }
 
 export function storeByte(address: number, byte: number): void {
-  poke8(address, [byte]);
+  poke8(address, byte);
 }

@@ -182,8 +182,12 @@ export function pinFunctions({ loop, memory, ports }: Hardware): Record<string, 
         levels.reduce((word, { port, bit }) => word * 2 + ((ports.input(port) >> bit) & 1), 0),
       );
     },
-    peek8: (address: number, count: number) => Uint8Array.from(memory.bytes(address, count)),
-    poke8: (address: number, values: number[]) => memory.bytes(address, values.length).set(values),
+    peek8: (address: number, count = 1) =>
+      count > 1 ? Uint8Array.from(memory.bytes(address, count)) : memory.load(address, 1),
+    poke8: (address: number, values: number | number[]) =>
+      typeof values === 'number'
+        ? memory.store(address, 1, values)
+        : memory.bytes(address, values.length).set(values),
     peek32: (address: number) => memory.load(address, 4) >>> 0,
     poke32: (address: number, word: number) => memory.store(address, 4, word),
   };
