@@ -10,11 +10,13 @@ function use(bytes) {
   return E.sum(bytes); // Your decoder goes here.
 }
 
-function burst(left, sum) {
+// Reads keep to a schedule that begins once the disk is up, so a late timer lengthens no burst.
+function burst(left, sum, due) {
   disk.read(sector, buffer).then(
     (bytes) => {
+      const next = (due || getTime()) + 0.25;
       sector += bytes.length / 512;
-      if (left > 1) setTimeout(burst, 250, left - 1, sum + use(bytes));
+      if (left > 1) setTimeout(burst, (next - getTime()) * 1000, left - 1, sum + use(bytes), next);
       else print('read up to sector', sector, 'sum', sum + use(bytes));
     },
     (error) => print(error.message),
