@@ -63,12 +63,18 @@ function readUnusually(lba: number, target: Data, options?: RequestOptions): Pro
 
 /** @resident */
 export function write(lba: number, data: Data, options?: RequestOptions): Promise<unknown> {
-  return unusual(lba, data, options) ||
-    (enter(),
-    setClock(at, now() * 1000),
-    (slot = submitWrite(at, lba, (data as Uint8Array).byteLength, addressOf(data, 1)))) < 0
-    ? examined(Kind.Write, lba, data, options)
-    : writing(data);
+  return (slot = unusual(lba, data, options)
+    ? Verdict.Refused
+    : (enter(),
+      setClock(at, now() * 1000),
+      submitWrite(at, lba, (data as Uint8Array).byteLength, addressOf(data, 1))))
+    ? writeUncached(lba, data, options)
+    : (timer || startTimer(), DONE);
+}
+
+/** Apart from `write`, since the interpreter takes time even over code that it skips. @resident */
+function writeUncached(lba: number, data: Data, options?: RequestOptions): Promise<unknown> {
+  return slot < 0 ? examined(Kind.Write, lba, data, options) : writing(data);
 }
 
 /** @inline */

@@ -117,11 +117,15 @@ function overheads(emulator: Emulator): Overheads {
   };
 }
 
-/** The slowest of some one-sector writes that each go to the front of the cache, an empty one first. */
+/**
+ * The slowest of some one-sector writes that each go to the front of the cache. The first finds the
+ * disk stopped, and so has to start the firmware's timers.
+ */
 function cachedWriteSeconds(emulator: Emulator): number {
+  emulator.evaluate('spindown.standby()');
   return emulator.evaluate(
     `(w=>{let most=0,t,e;for(let i=63;i>0;i--){${START};w(1000+2*i,data);` +
-      `most=Math.max(most,${ELAPSED})}return spindown.sync().then(()=>most)})(spindown.write)`,
+      `t=${ELAPSED};most=Math.max(most,t)}return spindown.sync().then(()=>most)})(spindown.write)`,
   ) as number;
 }
 
