@@ -21,9 +21,10 @@ export function install(): void {
   let timer: Timer;
   /** Whether the timer is set for a stop, or not at all. Otherwise it awaits the burst's end. */
   let settled = true;
+  /** Making the overlay anew would add a millisecond to each decision. */
+  const later = after;
 
-  const review = (): void => {
-    timer = cancel(timer);
+  const decide = (): void => {
     settled = true;
     if (settings.policy !== 'adaptive' || mode !== 'running' || !drive.managed) return;
     const settle = learner.leastSeconds;
@@ -36,8 +37,12 @@ export function install(): void {
       const detail = repeats ? Detail.PeriodRepeats : 1 + bursts.previousSize;
       wait = (learner.due || learning.decide(learner, last, times.breakEven, detail)) - t;
     }
-    if (wait > 0) timer = after(wait * 1000 + 1, review);
+    if (wait > 0) timer = later(wait * 1000 + 1, decide);
     else standbyCheck();
+  };
+  const review = (): void => {
+    cancel(timer);
+    decide();
   };
 
   addedPolicies.adaptive = (_, t) => learner.due > 0 && learner.due <= t;
