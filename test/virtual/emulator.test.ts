@@ -90,7 +90,7 @@ onEachBoard('Espruino', ({ name, images }) => {
     expect(drives.map((drive) => drive.accessSeconds)).toEqual([0, 0.002, 0.015]);
     for (const field of ['readBytesPerSecond', 'writeBytesPerSecond']) {
       expect(speed[field]).toBe(drives[0][field]);
-      expect(speed[field]).toBeGreaterThan(2e6);
+      expect(speed[field]).toBeGreaterThan(name === 'espruino-pico' ? 2.5e6 : 3e6);
       for (const drive of drives) {
         expect(32_768 / drive[field]).toBeGreaterThan(
           drive.accessSeconds + 32_768 / busLimitBytesPerSecond,
@@ -101,7 +101,15 @@ onEachBoard('Espruino', ({ name, images }) => {
       expect(drive.readOneOverheadSeconds).toBeGreaterThan(512 / busLimitBytesPerSecond);
       expect(drive.syncScatteredOverheadSeconds).toBeGreaterThan(drive.syncOneOverheadSeconds);
       expect(drive.longestHoldSeconds).toBeGreaterThan(0.001);
+      expect(drive.longestHoldSeconds).toBeLessThan(0.03);
     }
+    // Emulated time is the same on every run, so these hold the firmware to its limits.
+    const [, usual] = drives;
+    expect(usual.readOneOverheadSeconds).toBeLessThan(0.008);
+    expect(usual.syncOneOverheadSeconds).toBeLessThan(0.02);
+    expect(usual.syncScatteredOverheadSeconds).toBeLessThan(0.06);
+    expect(Math.min(usual.readBytesPerSecond, usual.writeBytesPerSecond)).toBeGreaterThan(2.2e6);
+    expect(speed.cachedWriteSeconds).toBeLessThan(0.0025);
   });
 });
 

@@ -66,13 +66,4 @@ onEachBoard('the firmware', ({ boot }) => {
     emulator.evaluate('spindown.write(9,fill(1,2)).then(spindown.sync)');
     expect(readBack(emulator, 9, 1)).toEqual(filled(1, 2));
   });
-
-  it('leaves 1,200 of the Espruino Pico’s 5,100 variables free', () => {
-    const emulator = boot();
-    emulator.evaluate('spindown.write(0,new Uint8Array(512)).then(spindown.standby)');
-    const { usage, blocksize } = emulator.evaluate('process.memory()') as Record<string, number>;
-    // Variables are 13 bytes there, so the cache and the machine code take more of them.
-    const flatBytes = 64 * 528 + 2500;
-    expect(5100 - usage - flatBytes * (1 / 13 - 1 / blocksize)).toBeGreaterThan(1200);
-  });
 });

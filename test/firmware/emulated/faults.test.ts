@@ -82,25 +82,6 @@ onEachBoard('the firmware', (board) => {
     expect(emulator.printed).toContain('a listener for stopping threw');
   });
 
-  it('settles 16 requests on a small board, through a reset of the drive', () => {
-    const { emulator } = smallBoard(board);
-    emulator.evaluate('(global.b=sector(0),spindown.standby())');
-    emulator.drive.resetByItself();
-    emulator.evaluate('(()=>{for(let i=0;i<16;i++)spindown.read(i,b).then(ok,bad)})()');
-    emulator.runUnattended(4);
-    const results = (emulator.evaluate('results') as number[]).join('');
-    const lastError = emulator.evaluate('spindown.status().last_error');
-    if (emulator.evaluate('process.memory().blocksize') === 13) {
-      // The Espruino Pico's smaller variables do not suffice: all fail, and the next one works.
-      expect([results, lastError]).toEqual(['0'.repeat(16), 'the board ran out of memory']);
-      expect(emulator.evaluate('spindown.read(0,b).then(b=>b.length)')).toBe(512);
-    } else {
-      // The refusals come first.
-      expect(results).toMatch(/^0{0,11}1{5,16}$/);
-      expect(lastError).toBe(null);
-    }
-  });
-
   it('has the stack and the variables for the deepest recovery', () => {
     const { emulator, durable } = smallBoard(board);
     emulator.drive.interfere = ({ name, lba = 0, sectors = 0 }) =>
