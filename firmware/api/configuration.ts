@@ -71,8 +71,9 @@ export function restoreSettings(): void {
     bootWarnings.push(text);
     console.log('spindown: ' + text);
   };
-  const saved = loadSaved(warn).values;
+  // Made only once: it takes 400 variables, and the cache will lie above all that was ever in use.
   const table = definitions();
+  const saved = loadSaved(table, warn).values;
   table.forEach((row) => {
     values[row.name] = row.initial;
   });

@@ -3,7 +3,7 @@
 // a power cut in either can cost all of Storage.
 import { errorOf } from '../espruino/errors.js';
 import type { SavedSettings } from './stored.js';
-import { definitions, type Value } from './table.js';
+import type { Definition, Value } from './table.js';
 
 const enum Log {
   Name = 'spindown.set.v2',
@@ -15,7 +15,7 @@ const enum Log {
 }
 
 /** All that has been saved. `warn` hears of each snapshot that is passed over. */
-export function loadSaved(warn: (text: string) => void): SavedSettings {
+export function loadSaved(table: Definition[], warn: (text: string) => void): SavedSettings {
   let newest: SavedSettings = { version: 1, sequence: 0, values: {} };
   [0, 1].forEach((slot) => {
     const file = 'spindown.set' + slot;
@@ -28,7 +28,7 @@ export function loadSaved(warn: (text: string) => void): SavedSettings {
     else if (saved.sequence > newest.sequence) newest = saved;
   });
   const records = readLog();
-  definitions().forEach((row) => {
+  table.forEach((row) => {
     const text = latest(records, row.name);
     if (text) newest.values[row.name] = isNaN(+text) ? text : +text;
   });

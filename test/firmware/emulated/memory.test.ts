@@ -59,6 +59,10 @@ describe.skipIf(ESPRUINO_PICO.skip)('the memory of the emulated Espruino Pico', 
     expect(freeVariables(emulator)).toBeGreaterThanOrEqual(1700);
   });
 
+  it('has 12 KiB in one piece beside the cache', () => {
+    expect(ESPRUINO_PICO.boot().evaluate('E.getAddressOf(new Uint8Array(12288),1)')).not.toBe(0);
+  });
+
   it('serves 16 requests through a reset and a power cycle, beside 600 variables', () => {
     const emulator = ESPRUINO_PICO.boot();
     const { drive } = emulator;
