@@ -2,12 +2,11 @@ import type { Command } from 'commander';
 import { UserError } from '../common/errors.js';
 import { printable } from '../common/terminal.js';
 import { linkedTarget } from '../link/conformance/linked-target.js';
-import { CASES } from '../link/conformance/suite.js';
-import type { Link, PortOptions } from '../link/link.js';
+import { CASES, type Target } from '../link/conformance/suite.js';
+import type { PortOptions } from '../link/link.js';
 import { addPortOption, withLink } from './shared/board.js';
 
-async function runCases(link: Link): Promise<void> {
-  const target = await linkedTarget(link);
+async function runCases(target: Target): Promise<void> {
   await target.read(0, 1);
   const { drive, sectors } = await target.status();
   console.log(`${printable(drive)}, ${sectors} sectors`);
@@ -32,6 +31,9 @@ export default function conformance(command: Command): void {
           'this writes all over the disk, and a failure can lose what was there: use a spare disk, and add --overwrite',
         );
       }
-      await withLink(options, runCases);
+      await withLink(options, async (link) => {
+        const target = await linkedTarget(link);
+        await runCases(target).finally(target.release);
+      });
     });
 }
