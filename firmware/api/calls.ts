@@ -74,7 +74,9 @@ export function write(lba: number, data: Data, options?: RequestOptions): Promis
 
 /** Apart from `write`, since the interpreter takes time even over code that it skips. @resident */
 function writeUncached(lba: number, data: Data, options?: RequestOptions): Promise<unknown> {
-  return slot < 0 ? examined(Kind.Write, lba, data, options) : writing(data);
+  return slot < 0
+    ? examined(Kind.Write, lba, data, options)
+    : ((payload = data), (result = undefined), queued());
 }
 
 /** @inline */
@@ -82,7 +84,6 @@ function reading(target: Data): Promise<unknown> {
   return slot ? ((payload = result = target), queued()) : Promise.resolve(target);
 }
 
-/** @inline */
 function writing(data: Data): Promise<unknown> {
   return slot ? ((payload = data), (result = undefined), queued()) : (timer || startTimer(), DONE);
 }
