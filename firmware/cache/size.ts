@@ -31,22 +31,22 @@ export function fitsAfterRestart(sectors: number): boolean {
 
 /**
  * A larger buffer is made beside the old one, so that a refusal comes at once and leaves the cache as
- * it was. A smaller one takes the old one's place.
+ * it was. A smaller one takes the old one's place, while the kernel waits in a buffer with no cache.
  */
 export function resize(sectors: number, atBoot?: boolean): void {
   const grows = sectors > capacity;
-  const larger =
-    grows && canSpare(sectors * Bytes.PerSector * (atBoot ? 1 : 1.3)) && bufferFor(sectors);
-  if (grows && !larger) throw errorOf('no room for a cache of ' + sectors + ' sectors');
-  const replace = (): void => {
-    if (sectors === capacity) return;
-    settings.cache_sectors = capacity = 0;
-    const interim = !larger && bufferFor(0);
-    if (interim) moveKernel(interim, 0);
-    const buffer = larger || bufferFor(sectors);
+  const lines = grows ? sectors : 0;
+  const next =
+    (!grows || canSpare(sectors * Bytes.PerSector * (atBoot ? 1 : 1.3))) && bufferFor(lines);
+  if (!next) throw errorOf('no room for a cache of ' + sectors + ' sectors');
+  const adopt = (buffer: Uint8Array | undefined, size: number): void => {
     if (!buffer) return;
-    moveKernel(buffer, sectors);
-    settings.cache_sectors = capacity = sectors;
+    moveKernel(buffer, size);
+    settings.cache_sectors = capacity = size;
+  };
+  const replace = (): void => {
+    if (sectors !== capacity) adopt(next, lines);
+    if (sectors !== capacity) adopt(bufferFor(sectors), sectors);
   };
   settings.cache_sectors = sectors;
   if (!dirtySectors() && !requests.some((request) => request)) replace();
