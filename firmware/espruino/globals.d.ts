@@ -214,5 +214,10 @@ interface EspruinoStorage {
 }
 declare function require(name: 'Storage'): EspruinoStorage;
 declare const module: { exports: unknown };
-declare const global: { setTime: typeof setTime; spindown: unknown; '\xFF': { timers: object[] } };
+declare const global: {
+  setTime: typeof setTime;
+  setDeepSleep?: unknown;
+  spindown: unknown;
+  '\xFF': { timers: object[] };
+};
 declare function eval(code: string): unknown;

@@ -11,6 +11,14 @@ import { endBurst, forgetMode, informKernel, known, mode, times } from './mode.j
 import { type Policy, policyNamed } from './policies.js';
 import { heldBack, queueBackground } from './requests.js';
 
+const enum Milliseconds {
+  /**
+   * The Raspberry Pi Pico does not hear its port being opened while it waits for a timer, and the host
+   * waits only so long. It has no deep sleep that a rarer look would spare.
+   */
+  UsbPatience = 8000,
+}
+
 /** The hooks on a stop. A module may add a policy, wrap the one in force, or veto what it asks for. */
 export const addedPolicies: { [name in PolicyName]?: Policy } = {};
 export let policy: Policy;
@@ -59,7 +67,8 @@ export function changed(): void {
 export function reviewStandbyCheck(): Timer {
   // No command sets the timer of a disk that is found stopped without the risk of starting it.
   const unguarded = mode === 'standby' && drive.tellsMode && !drive.timerSet;
-  lookout = keepInterval(lookout, unguarded ? Backstop.Seconds * 1000 : 0, changed);
+  const lookEvery = global.setDeepSleep ? Backstop.Seconds * 1000 : Milliseconds.UsbPatience;
+  lookout = keepInterval(lookout, unguarded ? lookEvery : 0, changed);
   const wanted = !known || (mode === 'running' && drive.managed);
   return (timer = keepInterval(timer, wanted ? 1000 : 0, standbyCheck));
 }

@@ -44,6 +44,17 @@ onEachBoard('the firmware', ({ boot }) => {
     expect(emulator.drive.spindle.standbyTimes[0] - access).toBeLessThan(4.6);
   });
 
+  it('answers a host within 10 s after booting beside a stopped disk', () => {
+    const emulator = boot();
+    emulator.evaluate('spindown.standby()');
+    emulator.run(1);
+    emulator.boot().evaluate('spindown.sync()');
+    emulator.setPortOpen(false);
+    emulator.run(1);
+    emulator.setPortOpen(true);
+    expect(emulator.evaluate('spindown.status().mode', 10)).toBe('standby');
+  });
+
   it('takes scattered and unaligned arrays, and names a bad sector', () => {
     const emulator = boot();
     emulator.evaluate('spindown.write(1,E.toUint8Array("x".repeat(500)+"y".repeat(12)))');

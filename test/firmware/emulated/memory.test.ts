@@ -101,6 +101,22 @@ describe.skipIf(ESPRUINO_PICO.skip)('the memory of the emulated Espruino Pico', 
     ]);
   });
 
+  it('gets a smaller cache that had to wait, though memory has fallen to pieces meanwhile', () => {
+    const emulator = ESPRUINO_PICO.boot();
+    emulator.evaluate(SECTOR);
+    emulator.evaluate('spindown.standby().then(()=>spindown.write(999,sector(1)))');
+    emulator.evaluate('spindown.set("cache_sectors",8,true)');
+    // Every second one of many small buffers is kept.
+    emulator.evaluate(
+      '(()=>{let all=[],b;global.pins=[];while(process.memory().free>150&&E.getAddressOf(b=new ArrayBuffer(200),1))all.push(b);' +
+        'all.forEach((b,i)=>i%2&&pins.push(b))})()',
+    );
+    emulator.evaluate('spindown.sync()');
+    expect([emulator.evaluate('spindown.get("cache_sectors")'), cacheRoom(emulator)]).toEqual([
+      8, 8,
+    ]);
+  });
+
   it('refuses a cache of 9,999 sectors at once, with a dirty sector too', () => {
     const emulator = ESPRUINO_PICO.boot();
     emulator.evaluate('spindown.write(0,new Uint8Array(512))');
