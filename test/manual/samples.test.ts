@@ -36,6 +36,7 @@ const RULES: Record<string, (reader: Reader, text: string) => unknown> = {
   'json profile': (reader, text) => useFile(reader, 'profile.json', text, 'replay TRACE --drive'),
   // It is output or a stored format, with nothing to run.
   text: (_reader, text) => expect(text).not.toMatch(/^\$ /m),
+  mermaid: (_reader, text) => expect(text).toMatch(/^stateDiagram/),
   // These become tests of their own, below.
   'ts test': () => {},
 };
