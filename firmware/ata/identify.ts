@@ -101,7 +101,7 @@ export function flawOf(words: Uint16Array, identity: Features & Names): string |
   if (/[^ -~]/.test(identity.model)) return 'gives a garbled model name';
   // CompactFlash cards set ATAPI's bit too.
   if (words[0] >> 15 && words[0] !== 0x848a && words[0] !== 0x844a)
-    return 'is that of an ATAPI device, not of a disk';
+    return 'is that of an ATAPI device';
   if (!sectors) return 'gives no size';
   if (
     identity.lba48

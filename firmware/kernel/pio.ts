@@ -69,12 +69,16 @@ export function beginSlice(): void {
   spent = 0;
 }
 
-/** A reset leaves 1 in these three registers, which no command of ours does. */
+/**
+ * For a drive that has just been seen ready. A reset leaves 1 in these three registers, which no
+ * command of ours does. One that begins while they are read hides them, but makes the drive busy.
+ */
 function wasReset(): number {
-  for (let register = Register.Error; register <= Register.LbaLow; register++) {
-    if (readRegister(register) !== 1) return 0;
-  }
-  return Outcome.WasReset;
+  let register = Register.Error;
+  while (register <= Register.LbaLow && readRegister(register) === 1) register++;
+  if (register > Register.LbaLow || readRegister(Register.Status) & StatusBit.BSY)
+    return Outcome.WasReset;
+  return 0;
 }
 
 function writeAddress(count: number, address: number): void {

@@ -33,9 +33,14 @@ export function start(): Timer {
   return (alarm = soon(run));
 }
 
-/** Has the task look for work, unless it is going to. It cuts no sleep short. */
+/**
+ * Has the task look for work, unless it is going to. It cuts no sleep short. If the alarm was lost,
+ * the drive has been left alone for who knows how long.
+ */
 export function wake(): void {
-  if (idOf(alarm) < 0) start();
+  if (idOf(alarm) >= 0) return;
+  if (alarm) resumeAt = recovery;
+  start();
 }
 
 /** @resident */

@@ -91,6 +91,39 @@ describe('recovery', () => {
     expect(r.spindown.status().retries).toBe(1 + CURES.indexOf(cure));
   });
 
+  it.each([64, 0])(
+    'outlasts two resets wherever they fall, with a cache of %d',
+    (cache_sectors) => {
+      const profile = { ...REFERENCE, accessSeconds: 0 };
+      const r = rig({ policy: 'always-on', cache_sectors }, { profile });
+      for (let first = 0, lba = 1; first < 100; first += 3) {
+        for (let second = first + 1; second < first + 60; second++, lba++) {
+          let operation = 0;
+          r.board.socket.beforeOperation = () => {
+            if ([first, second].includes(operation++)) r.drive.resetByItself();
+          };
+          r.write(lba, pattern(lba));
+          r.wait(r.spindown.sync());
+          const whole = [r.read(lba), r.durable(lba)].every(
+            (data) => !Buffer.compare(data, pattern(lba)),
+          );
+          expect(whole, `at ${first} and ${second}`).toBe(true);
+        }
+      }
+    },
+  );
+
+  it('asks for the mode again when it takes up a stop whose timer was lost', () => {
+    const r = rig();
+    r.spindown.on('stopping', () => r.loop.queue(() => r.loop.clearTimer()));
+    r.spindown.standby();
+    r.board.run(100);
+    r.take();
+    // The drive's own timer has stopped the disk by now.
+    r.wait(r.spindown.sync());
+    expect([spinning(r), r.take().at(-1)]).toEqual([false, 'CHECK POWER MODE']);
+  });
+
   it('gives up on a drive that hangs at every read within 160 s', () => {
     const r = rig();
     fail(r, 'READ', [{ busyUntil: Infinity }]);
