@@ -251,7 +251,8 @@ export class Checker {
     const { clock, drive, faults, violated } = this.world;
     const options = 'options' in request ? request.options : undefined;
     if (!options || options.give_up || !alone) return;
-    if (seconds <= faults.feltUntil + AFTERMATH_SECONDS) return;
+    // A disk that stops again by itself needs a second start.
+    if (seconds <= faults.feltUntil + AFTERMATH_SECONDS || faults.stoppedAt >= seconds) return;
     const { spinDownSeconds, powerUpSeconds } = drive.profile;
     const took = clock.seconds - seconds;
     if (took > Math.max(options.wait, spinDownSeconds + powerUpSeconds + LONE_SERVICE_SECONDS))
