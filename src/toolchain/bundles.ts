@@ -39,7 +39,9 @@ export function storageFiles(board: string): Map<string, string> {
 /** The Storage of a board that starts the firmware at power-up, and has been used with `doctor` and `bench`. */
 export function flashedFiles(board: Board, generic = false): Map<string, string> {
   const files = storageFiles(generic ? 'generic' : board.name);
-  if (deferredModules(board.name).includes('transfer')) files.delete('spindown.transfer');
+  // The generic firmware is larger, and leaves room for none of the host's modules.
+  for (const name of deferredModules(board.name))
+    if (generic || name === 'transfer') files.delete(`spindown.${name}`);
   if (generic) files.set('spindown.pins', JSON.stringify({ version: 1, ...board.wiring }));
   return files.set('.boot0', BOOT_LINE);
 }

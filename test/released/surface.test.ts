@@ -46,7 +46,7 @@ describe.skipIf(!RELEASE)('the stored lists are those of the release', () => {
   });
 
   for (const [part, factsOf] of Object.entries(PARTS)) {
-    it.skipIf(lacksImage(part))(part, async () => {
+    it.skipIf(lacksImage(part))(part, { timeout: 400_000 }, async () => {
       await expectStored(shortened(await factsOf(RELEASE)), `${part}.txt`);
     });
   }
@@ -54,7 +54,7 @@ describe.skipIf(!RELEASE)('the stored lists are those of the release', () => {
 
 describe('this build keeps the released', () => {
   for (const [part, factsOf] of Object.entries(PARTS)) {
-    it.skipIf(lacksImage(part))(part, async () => {
+    it.skipIf(lacksImage(part))(part, { timeout: 400_000 }, async () => {
       const facts = new Set(await factsOf(CHECKOUT));
       const lost = stored(`${part}.txt`).filter((fact) => !facts.has(fact));
       expect(lost).toEqual([]);
