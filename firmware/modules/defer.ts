@@ -15,6 +15,8 @@ import { wake } from '../runtime/scheduler.js';
 import type { RequestOptions } from '../spindown.js';
 
 interface Deferral {
+  /** For the policies it arrives only with its turn. */
+  arrivedAt: 0;
   due: number;
   /** Its `wait`, if it would rather fail than start the disk, and else less than 0. */
   giveUpAfter: number;
@@ -46,7 +48,8 @@ function deferral(options: RequestOptions): Deferral | undefined {
   const wait = options.wait;
   if (!(typeof wait === 'number' && wait >= 0 && wait <= Seconds.LongestWait))
     throw errorOf('wait takes 0 to ' + Seconds.LongestWait + ' s');
-  if (stopped()) return { due: now() + wait, giveUpAfter: options.give_up ? wait : -1 };
+  if (stopped())
+    return { arrivedAt: 0, due: now() + wait, giveUpAfter: options.give_up ? wait : -1 };
 }
 
 /** What starts the disk for one has started it for all. */

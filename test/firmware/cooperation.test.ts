@@ -26,6 +26,15 @@ describe('a request that can wait', () => {
     expect([r.drive.spindle.spinUpTimes.length, r.loop.timerCount]).toEqual([1, 0]);
   });
 
+  it('begins a busy period when it is served, however soon after the last it was made', () => {
+    const r = rig();
+    r.read(0);
+    r.wait(r.spindown.standby());
+    r.wait(r.spindown.read(1, 1, { wait: 60 }));
+    const { first_access, uptime } = r.spindown.status();
+    expect(first_access).toBeCloseTo(uptime, 0);
+  });
+
   it.each([1, 6])(
     'is served by its deadline on a drive that takes %d s to start',
     (spinUpSeconds) => {
