@@ -12,7 +12,7 @@ import { onEachBoard } from '../helpers/emulator.js';
 const LANGUAGE = fileURLToPath(new URL('../fixtures/programs/language.ts', import.meta.url));
 const folder = scratchFolder();
 
-function file(name: string, text: string) {
+function file(name: string, text: string | Buffer) {
   writeFileSync(join(folder, name), text);
   return join(folder, name);
 }
@@ -51,6 +51,15 @@ describe('a compiled program', () => {
       true,
       false,
     ]);
+  });
+
+  it('may be saved as UTF-16, but not in a code page that would have to be guessed', async () => {
+    const source = '\nprint("21 °C");';
+    const savedAs = (text: string, encoding: BufferEncoding) =>
+      compile(file('saved.ts', Buffer.from(text, encoding)));
+    const { code } = await savedAs(source, 'utf8');
+    expect((await savedAs(`\ufeff${source}`, 'utf16le')).code).toBe(code);
+    await expect(savedAs(source, 'latin1')).rejects.toThrow('saved.ts:2: this is not UTF-8');
   });
 
   it.each([

@@ -38,7 +38,7 @@ function chooseDecoder(start: Buffer): Decoder {
 }
 
 /** Without a byte-order mark, UTF-16 shows by the zero in every other byte of ASCII. */
-function utf16Label(start: Buffer): string | undefined {
+export function utf16Label(start: Buffer): string | undefined {
   if (start[0] === 0xff && start[1] === 0xfe) return 'utf-16le';
   if (start[0] === 0xfe && start[1] === 0xff) return 'utf-16be';
   const sample = start.subarray(0, 1024);

@@ -1,10 +1,12 @@
 // Joins a program and its local imports into one module of today's JavaScript.
+import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import { type Plugin, type RollupError, rollup } from 'rollup';
 import ts from 'typescript';
 import { UserError } from '../../common/errors.js';
 import { printable } from '../../common/terminal.js';
+import { utf16Label } from '../../formats/text/encoding.js';
 import { type Edit, edited } from '../source.js';
 import { type Mapped, type Place, refusal, through } from './places.js';
 
@@ -60,10 +62,20 @@ function withByteStrings(file: string, text: string): string {
   return edited(text, edits);
 }
 
+/** A legacy code page is not guessed at: the program's strings would change with it. */
+function textOf(file: string): string {
+  const bytes = readFileSync(file);
+  const utf16 = utf16Label(bytes);
+  const text = new TextDecoder(utf16 ?? 'utf-8').decode(bytes);
+  if (utf16 || isUtf8(bytes)) return text;
+  const line = text.slice(0, text.indexOf('\ufffd')).split('\n').length;
+  throw refusal([{ place: { file, line, column: 0 }, text: 'this is not UTF-8; save it as that' }]);
+}
+
 function withoutTypes(file: string): Mapped {
   const json = file.endsWith('.json');
   const fileName = file.replace(/\.[cm]?([jt])s(on)?$/, '.$1s');
-  const text = (json ? 'export default ' : '') + readFileSync(file, 'utf8');
+  const text = (json ? 'export default ' : '') + textOf(file);
   const output = ts.transpileModule(withByteStrings(fileName, text), {
     fileName,
     reportDiagnostics: true,
@@ -86,7 +98,7 @@ function withoutTypes(file: string): Mapped {
 }
 
 function placeOfImport(file: string, name: string): Place {
-  const text = readFileSync(file, 'utf8');
+  const text = textOf(file);
   const found = ts.preProcessFile(text).importedFiles.find(({ fileName }) => fileName === name);
   return { file, line: text.slice(0, found?.pos ?? 0).split('\n').length, column: 0 };
 }
