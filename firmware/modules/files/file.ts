@@ -16,10 +16,13 @@ export function sizeIn(words: ArrayBufferView): number {
   return words[Word.FileSizeLo] + words[Word.FileSizeHi] * 0x10000;
 }
 
-/** Tells the open files of that entry where it is now, or with 0 that it is gone. */
-export function entryChanged(from: number, to: number): void {
+/**
+ * Tells the open files of that entry where it is now, or with 0 that it is gone. If a folder moves,
+ * any path for which a file is kept open may come to name another.
+ */
+export function entryChanged(from: number, to: number, isFolder?: unknown): void {
   fs.openFiles.forEach((file) => {
-    if (file.entryAt !== from) return;
+    if (file.entryAt !== from && !(isFolder && file.keptFor)) return;
     file.entryAt = file.keptFor ? 0 : to;
     file.runStart = Infinity;
   });

@@ -105,7 +105,7 @@ function moving(source: Place, old: Entry, target: Place): Step {
     target,
     (make) => {
       const all = make(old.text.substr(Dir.Attr, 1) + '\0' + fields, edits);
-      entryChanged(old.entryAt, all[all.length - 1][0]);
+      entryChanged(old.entryAt, all[all.length - 1][0], source.isFolder);
       // A folder must not show under its new name with files as they were before.
       if (source.isFolder) barrier();
       return editing(all, freeing(0, []));

@@ -135,6 +135,16 @@ it('lets open files see each other, follow a rename, and end with their file', (
   expect([codeOf(one.write('!')), codeOf(reader.read(1))]).toEqual(['EBADF', 'EBADF']);
 });
 
+it('appends to the file that a path names now, after its folder has been renamed', () => {
+  const { files, wait } = formatted();
+  for (const day of ['monday', 'tuesday']) {
+    wait(files.mkdir('today'));
+    wait(files.appendFile('today/log', day));
+    wait(files.rename('today', day));
+  }
+  for (const day of ['monday', 'tuesday']) expect(wait(files.readFile(`${day}/log`))).toBe(day);
+});
+
 it('renames within a sector in one write', () => {
   const { files, wait, spindown, takeEffective } = formatted();
   for (let i = 0; i < 12; i++) wait(files.writeFile(`log${i}.csv`, 'x'));
