@@ -2,6 +2,9 @@
 // seen one burst, it stops the disk about a second after each of the next.
 const disk = require('spindown');
 
+// A sleeping board's timers can be late, so allow a burst more time than usual to end in.
+disk.set('es_tolerance', 3, true);
+
 const READS_PER_BURST = 16;
 const buffer = new Uint8Array(2 * 512); // An Espruino Pico has little memory beside the cache.
 let sector = 0;
