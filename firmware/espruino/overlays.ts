@@ -25,11 +25,12 @@ const starts = new Uint16Array(E.toUint8Array(atob('OVERLAY_STARTS')).buffer);
 /** How far past that text the file's appendix begins, which is no JavaScript. The build puts it in. */
 export const APPENDIX_OFFSET = 98765;
 /**
- * A module's file, the table like `starts` that follows its heading of 20 bytes, and what unpacks its
- * overlays if the build has packed them. That is the value of its overlay 0.
+ * For each module in use: its file, the table like `starts` that follows its heading of 20 bytes, and
+ * what unpacks its overlays if the build has packed them. That is the value of its overlay 0.
  */
-type Module = [string, Uint16Array, ((index: number, text: string) => string)?];
-const modules: Module[] = [];
+const files: string[] = [];
+const tables: Uint16Array[] = [];
+const unpackers: ((index: number, text: string) => string)[] = [];
 
 /** The core's are numbered from 0, and from 300 on each module has a hundred numbers. @resident */
 export function $($at: number): unknown {
@@ -43,18 +44,22 @@ export function $($at: number): unknown {
 
 /** @resident */
 function moduleText(at: number): string {
-  const module = modules[(at / 100) | 0] || link((at / 100) | 0);
-  const text = module[0].substring(module[1][(at %= 100)], module[1][at + 1]);
-  return module[2] ? module[2](at, text) : text;
+  const module = (at / 100) | 0;
+  const text = (files[module] || link(module)).substring(
+    tables[module][(at %= 100)],
+    tables[module][at + 1],
+  );
+  return unpackers[module] ? unpackers[module](at, text) : text;
 }
 
 /** Every file begins with a comment that has the build's eight-digit mark. */
-function link(module: number): Module {
+function link(module: number): string {
   const name = 'spindown.' + 'MODULE_NAMES'.split(' ')[module];
   const $file = require('Storage').read(name);
   if (!$file || $file.slice(2, 10) !== 'BUILD_ID')
     throw new Error('module ' + name + ' is missing or from another build: flash it');
-  const table = new Uint16Array(E.toArrayBuffer($file), 20);
+  const table = (tables[module] = new Uint16Array(E.toArrayBuffer($file), 20));
   // biome-ignore lint/security/noGlobalEval: the text is the firmware's own
-  return (modules[module] = [$file, table, eval($file.slice(table[0], table[1])) as Module[2]]);
+  unpackers[module] = eval($file.slice(table[0], table[1])) as never;
+  return (files[module] = $file);
 }

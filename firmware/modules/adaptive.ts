@@ -40,16 +40,20 @@ export function install(): void {
     if (wait > 0) timer = later(wait * 1000 + 1, decide);
     else standbyCheck();
   };
-  const review = (): void => {
-    cancel(timer);
-    decide();
+  /** One listener takes less memory than three. It is given an arrival, a setting's name or nothing. */
+  const review = (detail: unknown): void => {
+    if (typeof detail === 'number' && !settled) return;
+    if (typeof detail === 'string') {
+      const unit = times.breakEven / Settle.Divisor;
+      scale(learner, Math.max(unit, Settle.LeastSeconds), unit);
+    } else {
+      cancel(timer);
+      decide();
+    }
   };
 
   addedPolicies.adaptive = (_, t) => learner.due > 0 && learner.due <= t;
-  on('access', () => settled && review());
+  on('access', review);
   on('review', review);
-  on('setting', () => {
-    const unit = times.breakEven / Settle.Divisor;
-    scale(learner, Math.max(unit, Settle.LeastSeconds), unit);
-  });
+  on('setting', review);
 }

@@ -29,12 +29,13 @@ export function install(): void {
   const listener = hear;
   on('mode', listener);
   on('setting', listener);
-  on('status', warn);
+  on('status', listener);
   vetoWith(veto);
 }
 
-/** It is given the new mode, or a setting's name. */
-function hear(change: string): void {
+/** It is given the new mode, a setting's name, or a status. */
+function hear(change: string | Status): void {
+  if (typeof change === 'object') warn(change);
   scale(wear.learner, 0, times.breakEven / 2);
   if (change !== 'starting') return;
   turnSlots();

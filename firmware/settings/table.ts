@@ -58,13 +58,13 @@ export function definitions(): Definition[] {
   ]);
   row('timeout', 600, seconds, 's', 'timeout: idle time before a stop');
   row('dirty_expire_centisecs', 3000, centisecs, 'cs', 'age at which a dirty sector goes out');
-  row('dirty_writeback_centisecs', 500, centisecs, 'cs', 'period of the write-back timer; 0: none');
+  row('dirty_writeback_centisecs', 500, centisecs, 'cs', 'write-back timer period; 0: none');
   row('laptop_mode', 1, flag, '', 'write dirty sectors at each start and stop');
-  row('cache_sectors', 64, [0, 16384, true], 'sectors', 'size of the write cache; 0: none');
-  row('power_off', 'off', seconds, 's', 'standby time before the supply is cut', ['off', 'auto']);
+  row('cache_sectors', 64, [0, 16384, true], 'sectors', 'write cache size; 0: none');
+  row('power_off', 'off', seconds, 's', 'standby time before a supply cut', ['off', 'auto']);
   row('power_off_break_even', 30, seconds, 's', 'standby time that costs as much as a cut');
   row('max_spin_ups_per_day', 0, [0, 60000, true], '', 'wear budget for any 24 hours; 0: none');
-  row('rated_cycles', 300000, [1, 1e9, true], '', "the drive's rated start/stop cycles");
+  row('rated_cycles', 300000, [1, 1e9, true], '', 'rated start/stop cycles');
   row('read_ahead', 0, flag, '', 'fill the cache for a sequential reader');
   row('meter', 'off', undefined, '', "the chip on the drive's supply", ['off', 'ina226', 'ina219']);
   row('shunt', 0.05, [0.001, 10], 'ohm', "the meter's shunt");
