@@ -14,6 +14,8 @@ const LARGE_PIECE_BYTES = 16 << 10;
 const RESERVED_VARIABLES = 420;
 /** Defragmenting holds the Espruino Pico for two seconds, which larger pieces win back on so much. */
 const WORTH_DEFRAGMENTING_BYTES = 32 << 10;
+/** The user's program may be in the middle of a call that takes memory for a moment. */
+const DEFRAGMENTATIONS = 3;
 
 const wholeSectors = (bytes: number): number => Math.ceil(bytes / 512) * 512;
 
@@ -39,8 +41,10 @@ export async function reserve(
   if (await fits(most)) return most;
   if (totalBytes < WORTH_DEFRAGMENTING_BYTES && (await fits(512))) return 512;
   // As a line of its own: within a promise's code it would lose that promise's handlers.
-  link.port.stream.write(`${FRESH_LINE}E.defrag && E.defrag()\n`, 'latin1');
-  for (let bytes = most; bytes; bytes -= 512) if (await fits(bytes)) return bytes;
+  for (let round = 0; round < DEFRAGMENTATIONS; round++) {
+    link.port.stream.write(`${FRESH_LINE}E.defrag && E.defrag()\n`, 'latin1');
+    for (let bytes = most; bytes; bytes -= 512) if (await fits(bytes)) return bytes;
+  }
   throw new UserError('the board is short of memory: lower cache_sectors, and restart it');
 }
 
