@@ -39,9 +39,7 @@ export function storageFiles(board: string): Map<string, string> {
 /** The Storage of a board that starts the firmware at power-up, and has been used with `doctor` and `bench`. */
 export function flashedFiles(board: Board, generic = false): Map<string, string> {
   const files = storageFiles(generic ? 'generic' : board.name);
-  // The generic firmware is larger, and leaves room for none of the host's modules.
-  for (const name of deferredModules(board.name))
-    if (generic || name === 'transfer') files.delete(`spindown.${name}`);
+  if (deferredModules(board.name).includes('transfer')) files.delete('spindown.transfer');
   if (generic) files.set('spindown.pins', JSON.stringify({ version: 1, ...board.wiring }));
   return files.set('.boot0', BOOT_LINE);
 }

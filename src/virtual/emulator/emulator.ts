@@ -2,7 +2,7 @@
 import type { Board } from '../../../firmware/board/boards.js';
 import { UserError } from '../../common/errors.js';
 import { type Image, readBootRom, readImage } from '../../formats/firmware-image.js';
-import { flashedFiles } from '../../toolchain/bundles.js';
+import { flashedFiles, HOST_MODULES } from '../../toolchain/bundles.js';
 import { type DriveOptions, VirtualDrive } from '../drive/drive.js';
 import { type DriveProfile, REFERENCE } from '../drive/profile.js';
 import { Socket } from '../drive/socket.js';
@@ -266,7 +266,12 @@ function layOutStorage(storage: Buffer, files: Map<string, string>): void {
 export function bootFirmware(options: EmulatorOptions & { generic?: boolean }): Emulator {
   const emulator = new Emulator(options);
   const firmware = flashedFiles(emulator.board, options.generic);
-  layOutStorage(emulator.storage, new Map([...firmware, ...(options.files ?? [])]));
+  const files = new Map([...firmware, ...(options.files ?? [])]);
+  const bytes = [...files.values()].reduce((sum, text) => sum + storedBytes(text.length), 0);
+  // The host stores these when it needs them, so they give way.
+  if (bytes > emulator.storage.length)
+    for (const name of HOST_MODULES) files.delete(`spindown.${name}`);
+  layOutStorage(emulator.storage, files);
   emulator.boot().evaluate('spindown.sync()');
   return emulator;
 }
