@@ -39,7 +39,7 @@ export function install(): Transfer {
 }
 
 function begin(tag: string, port: Console, earlier?: State): Session {
-  // A copy, so that a request that was left hanging neither blocks this session nor answers in it.
+  // A copy, so that a request that was left hanging neither blocks this transfer nor answers in it.
   const s = Object.assign({}, earlier || {}) as State;
   s.busy = false;
   s.put = (at, data) => s.busy || s.buffer.set(new Uint8Array(E.toArrayBuffer(data)), at);

@@ -94,7 +94,7 @@ export class Channel {
     );
   }
 
-  /** If the board cannot be reached, the next session tidies up. */
+  /** If the board cannot be reached, the next transfer tidies up. */
   async close(): Promise<void> {
     try {
       await this.tidy();
