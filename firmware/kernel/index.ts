@@ -10,6 +10,7 @@
 export { attach, countLines, setCapacity, setClock } from './cache.js';
 export { issueFlush, noted, setProtocol, setSize } from './disk.js';
 export { findChips, readFram, writeFram } from './fram/chips.js';
+export { sourceOf } from './fram/off-disk.js';
 export { countHeld, countPlaces, forgetPlaces, sweepBank } from './fram/places.js';
 export { attachFram, raise, settleFram } from './fram/state.js';
 export { loadWitnesses } from './fram/witnesses.js';

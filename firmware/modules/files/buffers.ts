@@ -6,6 +6,7 @@ import { canSpare, flatBuffer } from '../../espruino/memory.js';
 import { rankNextWrite } from '../../kernel/index.js';
 import { kernel } from '../../kernel/link.js';
 import { Kind } from '../../kernel/queue.js';
+import { report } from '../../runtime/events.js';
 import { type Call, fs, type Next, type Step } from './state.js';
 
 /** A sector reaches the medium after all those of a lower rank: nothing before what it points to. */
@@ -32,6 +33,14 @@ export function request(call: Call, lba: number, data?: Uint8Array, rank?: Rank)
 /** For an order that ranks cannot give. It starts the disk. */
 export function barrier(): void {
   fs.request(ask, Kind.Sync);
+}
+
+/**
+ * The FRAM can have sectors from before a reboot, and nobody knows any more what was to wait for them.
+ * One that the drive refuses must not make all files unreadable.
+ */
+export function inheritedBarrier(): void {
+  fs.request(() => ask(Kind.Sync).catch(report), 0);
 }
 
 /**

@@ -1,7 +1,7 @@
 // The file allocation table, in which each cluster's entry links it to the next of its file.
 import { write } from '../../api/calls.js';
 import { Lba } from '../../kernel/cache.js';
-import { cachedFrom } from '../../kernel/index.js';
+import { sourceOf } from '../../kernel/index.js';
 import { kernel } from '../../kernel/link.js';
 import { barrier, Rank } from './buffers.js';
 import { type Cursor, damaged, fail, fs, type Next, type Step } from './state.js';
@@ -118,8 +118,8 @@ export function extend(cursor: Cursor, bytes: number): unknown {
   for (; count < most && added[count] === 0; count++) added[count - 1] = cluster + count;
   added[count - 1] = fs.linkMask;
   if (from !== fs.latest) {
-    // There is one rank for such links, so the one before must be on the medium.
-    if (kernel(cachedFrom, fs.linkSector % Lba.HighUnit, fs.linkSector / Lba.HighUnit)) barrier();
+    // There is one rank for such links, so the one before must have left both RAM and the FRAM.
+    if (kernel(sourceOf, fs.linkSector % Lba.HighUnit, fs.linkSector / Lba.HighUnit)) barrier();
     fs.linkSector = fs.held[from];
     fs.storeLinks();
     fs.latest = from;

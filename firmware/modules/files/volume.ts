@@ -1,7 +1,7 @@
 // Finds the volume, and takes its layout from the boot sector. The names of the fields are those of
 // Microsoft's "FAT32 File System Specification" and of the UEFI specification.
 import { drive } from '../../ata/drive.js';
-import { forget } from './buffers.js';
+import { forget, inheritedBarrier } from './buffers.js';
 import { FsInfo } from './fat.js';
 import { damaged, fail, fs, type Next, type Step } from './state.js';
 import { undoing } from './undo.js';
@@ -106,6 +106,7 @@ export function mounting(next: Next): Step {
   const takingHint = (field: Field): Step => {
     if (field(0, 4) === FsInfo.LeadSignature) fs.nextFree = field(FsInfo.NextFreeAt * 4, 4);
     else fs.infoAt = 0;
+    inheritedBarrier();
     return undoing(next);
   };
   const tryingNext = (): Step => {

@@ -219,10 +219,12 @@ class Run {
     this.boot();
     // Mounting may undo a rename, and must stand a cut as well.
     this.settles(board.spindown.use('files').stat('/'), Infinity);
-    this.settles(board.spindown.sync(), Infinity);
-    this.states = [this.checkWithFram([]) ?? new Map()];
-    this.committed = 0;
+    this.settles(board.spindown.commit(), Infinity);
+    // With an FRAM that was no sync: it may keep sectors that the new boot did not write.
+    this.states = [...(this.chips ? this.states : []), this.checkWithFram([]) ?? new Map()];
+    this.committed = this.states.length - 1;
     this.moving = undefined;
+    if (this.chips) this.settles(board.spindown.standby(), Infinity);
   }
 
   /** What a board makes of those sectors by mounting the volume. They stay as they are. */
