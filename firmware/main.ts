@@ -16,10 +16,10 @@ import { Kind, Safety } from './kernel/queue.js';
 import { installerOf } from './modules/installers.js';
 import { trimRtc } from './modules/rtc.js';
 import { changed } from './power/standby-check.js';
-import { recovering } from './power/task.js';
+import { framHooks, recovering } from './power/task.js';
 import { review } from './power/watchdog.js';
 import { on, removeListener, report } from './runtime/events.js';
-import { setUpTask } from './runtime/scheduler.js';
+import { alarm, rest, setUpTask } from './runtime/scheduler.js';
 import type { Spindown } from './spindown.js';
 
 /** Looks for the drive, at boot and after a jump of the clock. */
@@ -58,6 +58,7 @@ function sync(): Promise<unknown> {
 }
 
 function commit(): Promise<unknown> {
+  if (framHooks && !alarm) rest(framHooks.committing);
   return ask(Kind.Sync, undefined, Safety.Committed);
 }
 

@@ -23,6 +23,11 @@ export function startTimer(): unknown {
   return periodMs && ((timer = every(periodMs, tick)), watchFromAfar());
 }
 
+/** For when none is dirty any more. */
+export function stopTimer(): void {
+  timer = cancel(timer);
+}
+
 /** How many sectors are dirty for that long, those that the drive has refused aside. */
 function due(milliseconds: number): number {
   kernel(setClock, now() * 1000);

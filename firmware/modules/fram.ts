@@ -11,7 +11,7 @@ import { Alignment } from '../kernel/bytes.js';
 import { Line } from '../kernel/cache.js';
 import { Bank } from '../kernel/fram/layout.js';
 import { Area, Trouble } from '../kernel/fram/state.js';
-import { attachFram, countHeld, raise, settleFram } from '../kernel/index.js';
+import { attachFram, countHeld, raise } from '../kernel/index.js';
 import { framBanks, kernel, locateWith, memory, native } from '../kernel/link.js';
 import { Kind, Slot } from '../kernel/queue.js';
 import { known, mode } from '../power/mode.js';
@@ -21,9 +21,10 @@ import { on, report } from '../runtime/events.js';
 import type { Next, State } from '../runtime/scheduler.js';
 import { settings } from '../settings/table.js';
 import type { Fram, Status } from '../spindown.js';
+import { committing } from './fram/commit.js';
 import { mounting, Order, ownerText, setAside, tidy } from './fram/mount.js';
 import { saveRecord } from './fram/records.js';
-import { complain, fram, remember, setFram } from './fram/state.js';
+import { complain, fram, remember, setFram, settle } from './fram/state.js';
 
 const enum Seconds {
   /** It doubles with each failure, since each may cost two saves of a setting. */
@@ -32,7 +33,7 @@ const enum Seconds {
 
 export function install(): Fram {
   setFram({ restSeconds: Seconds.FirstRest, restUntil: 0, buffer: allocate(Bank.RecordBytes) });
-  hookFram({ attending: attending, unreadable: unreadable });
+  hookFram({ attending: attending, unreadable: unreadable, committing: committing });
   if (framBanks) {
     fram.area = allocate(Alignment.SpareBytes + Area.Uses + framBanks * Area.BytesPerBank);
     locateWith(locating);
@@ -60,12 +61,6 @@ function followArea(textAt: number): void {
 
 function unreadable(): Error {
   return failure('FRAM', 'a sector that it holds cannot be read', Remedy.None);
-}
-
-/** Puts the chips to sleep. Returns the trouble that is left. @unpacked */
-export function settle(settled: Trouble): Trouble {
-  const taking = fram.condition === 'ready' && fram.claimed && settings.fram !== 'off';
-  return kernel(settleFram, settled, +!!taking, +(fram.condition !== 'foreign'));
 }
 
 function attending(next: State, order?: Order): Next {

@@ -9,8 +9,7 @@ import { on } from '../runtime/events.js';
 import { settings } from '../settings/table.js';
 import type { Status } from '../spindown.js';
 import { loadRecord, saveRecord } from './fram/records.js';
-import { fram } from './fram/state.js';
-import { settle } from './fram.js';
+import { fram, settle } from './fram/state.js';
 import { type Learner, learning, newLearner, scale } from './learner.js';
 
 const enum Slot {

@@ -56,6 +56,8 @@ export interface FramHooks {
   /** Sees to its `Trouble`, and goes on in that state. */
   attending(next: State): Next;
   unreadable(): Error;
+  /** The state in which a task at rest takes up a `commit()`. */
+  committing: State;
 }
 
 export let framHooks: FramHooks;
@@ -82,7 +84,7 @@ export function newPowerMode(): NewPowerMode {
 }
 
 /** Takes the next request. An access to a disk that is ready needs no preparing. @resident */
-function idle(): Next {
+export function idle(): Next {
   return (request = requests[(slot = nextAccess(at))] as Request) ? accessing() : taking;
 }
 
@@ -290,7 +292,7 @@ function goingOn(): Next {
   return outcome === Ahead.Review ? reviewing : idle;
 }
 
-function reviewing(): Next {
+export function reviewing(): Next {
   if (kernel(nextTurn)) sleep(0, idle);
   else rest(idle);
   return void review();

@@ -60,7 +60,7 @@ function reviewOwnTimers(): void {
 }
 
 /** @unpacked */
-function keepWatch(wanted: unknown): void {
+export function keepWatch(wanted: unknown): void {
   spare = keepInterval(spare, wanted ? Milliseconds.Spare : 0, watchdog);
   timer = keepInterval(timer, wanted ? Milliseconds.Period : 0, watchdog);
   id = idOf(timer);

@@ -1,5 +1,8 @@
 // What the files of this folder share, and how the user is told of a change.
 import { errorOf } from '../../espruino/errors.js';
+import type { Trouble } from '../../kernel/fram/state.js';
+import { settleFram } from '../../kernel/index.js';
+import { kernel } from '../../kernel/link.js';
 import { report } from '../../runtime/events.js';
 import { save } from '../../settings/saved.js';
 import { settings } from '../../settings/table.js';
@@ -24,6 +27,12 @@ export let fram: {
 
 export function setFram(state: typeof fram): void {
   fram = state;
+}
+
+/** Puts the chips to sleep. Returns the trouble that is left. @unpacked */
+export function settle(settled: Trouble): Trouble {
+  const taking = fram.condition === 'ready' && fram.claimed && settings.fram !== 'off';
+  return kernel(settleFram, settled, +!!taking, +(fram.condition !== 'foreign'));
 }
 
 export function complain(condition: FramStatus['state'], text: string): void {
