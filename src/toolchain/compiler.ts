@@ -13,7 +13,7 @@ import {
 } from 'acorn';
 import { Expressions, folded, OutOfRegisters, type Place } from './expressions.js';
 import { outlined } from './outlining.js';
-import { shortened, withCompareAndBranch, withSharedEndings } from './peephole.js';
+import { shortened, withCompareAndBranch, withSharedEndings, withTailCalls } from './peephole.js';
 import { descendants } from './source.js';
 
 const VARIABLE_REGISTERS = [6, 5, 4];
@@ -160,6 +160,6 @@ export function compile(
     if (node.type === 'ExportNamedDeclaration' && !node.declaration) return [];
     throw new Error(`the kernel holds only functions and variables, not a ${node.type}`);
   });
-  const lines = withSharedEndings(outlined(functions));
+  const lines = withSharedEndings(withTailCalls(outlined(functions)));
   return { assembly: (armv7 ? withCompareAndBranch(lines) : lines).join('\n'), variableBytes };
 }

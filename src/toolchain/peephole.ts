@@ -1,12 +1,17 @@
 // Takes out the instructions of compiled functions that change nothing, or are there twice.
 
 const isLabel = (line: string): boolean => line.endsWith(':');
+const SAVE = 'push {r4-r6, lr}';
 const RETURN = 'pop {r4-r6, pc}';
+
+function instructionFrom(lines: string[], at: number): string | undefined {
+  return lines.slice(at).find((line) => !isLabel(line));
+}
 
 /** The line at which a jump to `label` arrives. */
 function arrival(lines: string[], label: string): string | undefined {
   const at = lines.indexOf(`${label}:`);
-  return at < 0 ? undefined : lines.slice(at).find((line) => !isLabel(line));
+  return at < 0 ? undefined : instructionFrom(lines, at);
 }
 
 /** Drops jumps to jumps or to the next line, and lines that nothing reaches, and returns without a jump. */
@@ -50,9 +55,11 @@ function withoutReloads(lines: string[]): string[] {
       const loops = lines.slice(i).some((other) => other.endsWith(` ${mnemonic}`));
       facts = loops ? [] : way.filter((fact) => others.every((other) => holds(other, fact)));
     } else if (/^(bl|push|pop|add|sub)$/.test(mnemonic)) facts = line === RETURN ? undefined : [];
-    else if (mnemonic.startsWith('b')) {
-      atJumps.set(first, [...(atJumps.get(first) ?? []), known]);
-      if (mnemonic === 'b') facts = undefined;
+    else if (/^b(?!ics)/.test(mnemonic)) {
+      const compared = lines[i - 1].match(/^cmp (r\d), (#\d+)$/);
+      const ifEqual: Facts = compared ? [...known, [compared[1], compared[2]]] : known;
+      atJumps.set(first, [...(atJumps.get(first) ?? []), mnemonic === 'beq' ? ifEqual : known]);
+      facts = mnemonic === 'b' ? undefined : mnemonic === 'bne' ? ifEqual : known;
     } else if (mnemonic === 'str' && variable) {
       facts = [...known.filter((fact) => fact[1] !== rest), [first, rest]];
     } else if (!/^(cmp|str|strb)$/.test(mnemonic)) {
@@ -76,7 +83,7 @@ function withoutIdleCopies(lines: string[]): string[] {
 }
 
 export function shortened(lines: string[]): string[] {
-  return withoutIdleCopies(withoutReloads(withoutDetours(lines)));
+  return withoutIdleCopies(withoutDetours(withoutReloads(withoutDetours(lines))));
 }
 
 /** What `b` reaches, less room for the longer form of a conditional branch. */
@@ -100,6 +107,28 @@ function withoutHops(lines: string[]): string[] {
   return lines.flatMap((line, i) => {
     if (hops(i)) return `b${CONDITIONS[conditionOf(line) ^ 1]} ${lines[i + 1].slice(2)}`;
     return hops(i - 1) ? [] : line;
+  });
+}
+
+/**
+ * Of all functions: a call that only a return follows becomes a jump past the callee's own saving of
+ * registers. The callee then returns with those that the caller has saved.
+ */
+export function withTailCalls(lines: string[]): string[] {
+  let bytes = 0;
+  const addresses = lines.map((line) => (bytes += mostBytesOf(line)));
+  const entered = new Set<number>();
+  const jumping = lines.map((line, i) => {
+    if (!line.startsWith('bl ') || instructionFrom(lines, i + 1) !== RETURN) return line;
+    const saving = lines.indexOf(`${line.slice(3)}:`) + 1;
+    if (lines[saving] !== SAVE || Math.abs(addresses[saving] - addresses[i]) >= REACH_BYTES)
+      return line;
+    entered.add(saving);
+    return `b body_${saving}`;
+  });
+  return jumping.flatMap((line, i) => {
+    if (line === RETURN && jumping[i - 1] !== lines[i - 1]) return [];
+    return entered.has(i) ? [line, `body_${i}:`] : line;
   });
 }
 

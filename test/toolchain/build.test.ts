@@ -132,7 +132,9 @@ describe('the compiler', () => {
         fc
           .tuple(tie('test'), tie('value'), tie('value'))
           .map(([t, x, y]) => `(${t} ? ${x} : ${y})`),
-        fc.tuple(tie('value'), tie('value')).map(([x, y]) => `sum(${x}, ${y})`),
+        fc
+          .tuple(fc.constantFrom('sum', 'handOn', 'both'), tie('value'), tie('value'))
+          .map(([name, x, y]) => `(${name}(${x}, ${y}) | 0)`),
       ),
       test: fc.oneof(
         { maxDepth: 2 },
@@ -162,6 +164,8 @@ describe('the compiler', () => {
           for (let i = 0; i < 2; i++) { g = ${expression}; list[g & 63] = b; if (g & 4) a = ${other}; }
           return ${expression};
         }
+        function handOn(x, y) { if (x & 1) return sum(y, x); return both(x, y) ? 1 : sum(x, 5); }
+        function both(x, y) { return sum(x & 1, 0) && sum(y & 3, 0) !== 1 && y !== 0 ? 1 : 0; }
         function sum(x, y) { let n = y & 3; while (true) { if (!n) break; x += n * 3; n -= 1; } return x | 0; }`;
         expect(run(source, words)).toBe(new Function(`${source}; return f(${words})`)());
       },
