@@ -22,8 +22,8 @@ export interface Settings {
   meter: 'off' | 'ina226' | 'ina219';
   shunt: number;
   fram: 'auto' | 'off';
-  /** Set by the firmware: the KiB of FRAM that it had, or that the disk has gone on without that. */
-  fram_seen: number | 'bypassed';
+  /** Set by the firmware: the KiB of FRAM that it had, or why sectors found in that may be outdated. */
+  fram_seen: number | 'bypassed' | 'erased';
 }
 
 export type Mode = 'starting' | 'running' | 'standby' | 'off';

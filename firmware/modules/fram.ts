@@ -7,6 +7,7 @@ import { reserveForShrinking } from '../cache/size.js';
 import { now } from '../espruino/clock.js';
 import { errorOf } from '../espruino/errors.js';
 import { addressOf, allocate } from '../espruino/memory.js';
+import { soon } from '../espruino/timers.js';
 import { Alignment } from '../kernel/bytes.js';
 import { Line } from '../kernel/cache.js';
 import { Bank } from '../kernel/fram/layout.js';
@@ -17,6 +18,7 @@ import { Kind, Slot } from '../kernel/queue.js';
 import { known, mode } from '../power/mode.js';
 import { heldBack, type Procedure, queueBackground, queueOwn } from '../power/requests.js';
 import { hookFram, resolve } from '../power/task.js';
+import { review as reviewAll } from '../power/watchdog.js';
 import { on, report } from '../runtime/events.js';
 import type { Next, State } from '../runtime/scheduler.js';
 import { settings } from '../settings/table.js';
@@ -43,6 +45,8 @@ export function install(): Fram {
   const listener = review;
   on('review', listener);
   on('started', listener);
+  // A change counts on the review after the task's next request, which `committing` may leave out.
+  on('setting', () => soon(reviewAll));
   on('status', describe);
   return { restore: () => obey(Order.Restore), erase: () => obey(Order.Erase) };
 }
@@ -98,9 +102,10 @@ function remounting(order: Order): Procedure {
 }
 
 function obey(order: Order): Promise<void> {
+  // Sectors that escape it, in a chip that is missing or by a power cut, must not count again.
+  if (order === Order.Erase) remember('erased');
   if (!framBanks) {
     if (order === Order.Restore) return Promise.reject(errorOf('there is no FRAM'));
-    remember(0);
     fram.condition = fram.complaint = undefined;
     return Promise.resolve();
   }
@@ -131,7 +136,7 @@ function attendSoon(procedure: Procedure): void {
 /** Sees to what keeps the FRAM from taking sectors, where time or a setting has made that possible. */
 function mend(): void {
   const condition = fram.condition;
-  if (!framBanks && !condition && settings.fram_seen)
+  if (!framBanks && !condition && settings.fram_seen && settings.fram_seen !== 'erased')
     setAside('missing', 'is missing: what it held is not on the disk');
   if (condition === 'foreign' && !fram.complaint && settings.fram !== 'off')
     attendSoon(remounting(Order.None));

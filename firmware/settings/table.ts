@@ -75,7 +75,10 @@ export function definitions(): Definition[] {
   row('meter', 'off', undefined, '', "the chip on the drive's supply", ['off', 'ina226', 'ina219']);
   row('shunt', 0.05, [0.001, 10], 'ohm', "the meter's shunt");
   row('fram', 'auto', undefined, '', 'use an FRAM that is found', ['auto', 'off']);
-  row('fram_seen', 0, [0, 512, true], 'KiB', 'set by the firmware: its FRAM', ['bypassed']);
+  row('fram_seen', 0, [0, 512, true], 'KiB', 'set by the firmware: its FRAM', [
+    'bypassed',
+    'erased',
+  ]);
   // `row` and this scope keep each other alive until a collection, and must not keep the rows too.
   return table.splice(0);
 }

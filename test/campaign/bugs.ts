@@ -233,7 +233,7 @@ export const FRAM_BUGS: Bug[] = [
   [
     'forget that the disk has gone on without the FRAM',
     'modules/fram/mount',
-    "settings.fram_seen === 'bypassed'",
+    "typeof seen === 'string'",
     '!BUG && $&',
     LATEST,
   ],

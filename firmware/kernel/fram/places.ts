@@ -19,7 +19,7 @@ export const enum Use {
   Reserved = 3,
 }
 
-const enum Limit {
+export const enum Limit {
   Tries = 3,
 }
 
@@ -97,11 +97,18 @@ export function release(place: number): boolean {
   return false;
 }
 
-function readData(place: number, to: number, crc: number): boolean {
-  return readFram(place << 9, to, 512) && crc32(to, 512) === crc;
+function readChecked(at: number, to: number, bytes: number, crc: number): boolean {
+  return readFram(at, to, bytes) && crc32(to, bytes) === crc;
 }
 
-/** Lists the sector whose tag has just been read, and frees the place that it had. */
+/** Returns whether the bytes read back as they were written. */
+export function writeChecked(at: number, from: number, bytes: number): boolean {
+  return (
+    writeFram(at, from, bytes) && readChecked(at, area + Area.Sector, bytes, crc32(from, bytes))
+  );
+}
+
+/** Lists the sector whose tag is in the area, and frees the place that it had. */
 function list(place: number): void {
   const word = load(area + Tag.HighAndState);
   cache.setRange(load(area + Tag.Low), word >> Line.StateBits, 1);
@@ -120,17 +127,16 @@ export function placeOf(line: number): number {
 
 /** Stores the range's first sector. There must be room. */
 export function take(from: number, rank: number): boolean {
-  const crc = crc32(from, 512);
   let place = 0;
   while (useOf(place) !== Use.Free) place++;
   for (let tries = 0; tries < Limit.Tries; tries++) {
-    if (writeFram(place << 9, from, 512) && readData(place, area + Area.Sector, crc)) {
+    if (writeChecked(place << 9, from, 512)) {
       store(area + Tag.Low, cache.rangeLow);
       store(area + Tag.HighAndState, (cache.rangeHigh << Line.StateBits) | rank | Line.Dirty);
-      store(area + Tag.DataCrc, crc);
+      store(area + Tag.DataCrc, crc32(from, 512));
       store(area + Tag.Check, crc32(area, Tag.Check));
       storeByte(area + Tag.Mark, Mark.Used);
-      if (writeFram(tagOf(place), area, Tag.Bytes) && readTag(place)) {
+      if (writeChecked(tagOf(place), area, Tag.Bytes)) {
         list(place);
         return true;
       }
@@ -146,7 +152,7 @@ export function fetch(line: number, to: number): boolean {
   for (let tries = 0; tries < Limit.Tries; tries++) {
     const place = placeOf(line);
     const found = readTag(place) && load(area + Tag.Low) === cache.lowOf(line);
-    if (found && readData(place, to, load(area + Tag.DataCrc))) return true;
+    if (found && readChecked(place << 9, to, 512, load(area + Tag.DataCrc))) return true;
   }
   raise(Trouble.Failure);
   return false;

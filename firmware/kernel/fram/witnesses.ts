@@ -5,6 +5,7 @@ import * as cache from '../cache.js';
 import { crc32, load, store } from '../primitives.js';
 import { readFram, writeFram } from './chips.js';
 import { Bank, Witness } from './layout.js';
+import { Limit, writeChecked } from './places.js';
 import { Area, area, raise, Trouble } from './state.js';
 
 /** The offset of the one that gives way next. */
@@ -51,10 +52,10 @@ function checksum(): number {
 
 /** The FRAM has them from when it takes a sector until the disk is next written to. */
 export function saveWitnesses(): void {
-  if (saved) return;
-  saved = 1;
-  store(witnessAt(Witness.AllBytes), checksum());
-  writeFram(Bank.Witnesses, witnessAt(0), Witness.AllBytes + 4);
+  for (let tries = 0; !saved && tries < Limit.Tries; tries++) {
+    store(witnessAt(Witness.AllBytes), checksum());
+    if (writeChecked(Bank.Witnesses, witnessAt(0), Witness.AllBytes + 4)) saved = 1;
+  }
 }
 
 /** Spoils their checksum, unless the FRAM has no `sectors`: then nobody asks, and it may not be ours. */

@@ -5,7 +5,7 @@ import { adopt } from '../../ata/setup.js';
 import { errorOf } from '../../espruino/errors.js';
 import { addressOf } from '../../espruino/memory.js';
 import { Line } from '../../kernel/cache.js';
-import { Bank } from '../../kernel/fram/layout.js';
+import { Bank, Witness } from '../../kernel/fram/layout.js';
 import { Use } from '../../kernel/fram/places.js';
 import {
   countHeld,
@@ -119,15 +119,19 @@ export function mounting(order: Order, next: State): Next {
 /** Whether the sectors that have been found are for this disk as it is now. If not, they are set aside. */
 function fitsDisk(order: Order): boolean {
   const held = kernel(countHeld, Line.Any);
-  const bypassed = !order && settings.fram_seen === 'bypassed';
+  const seen = order || settings.fram_seen;
   if (!held) {
     // That note has taken the size's place, so a chip may be missing unnoticed.
-    if (bypassed) report(errorOf('the FRAM has failed before, and may have lost sectors'));
-    return true;
+    if (seen === 'bypassed')
+      report(errorOf('the FRAM has failed before, and may have lost sectors'));
+    if (order || settings.fram !== 'off') return true;
+    // Turned off and empty, it is the user's, who may have put data between its headings.
+    fram.condition = 'foreign';
+    return false;
   }
   const owner = loadRecord(Bank.Owner);
   const sectors = 'holds ' + held + ' sectors ';
-  if (bypassed || !(order || owner)) {
+  if (typeof seen === 'string' || !(order || owner)) {
     setAside('aside', sectors + 'that may be outdated: see use("fram")', true);
     return false;
   }
@@ -148,6 +152,8 @@ function admit(order: Order): void {
   if (damaged && (owner || settings.fram_seen))
     report(errorOf('the FRAM has lost up to ' + damaged + ' sectors'));
   kernel(loadWitnesses, !order && kernel(countHeld, Line.Any) ? 3 : 0);
+  // They would set it aside again at the next boot.
+  if (order) writeText(Bank.Witnesses + Witness.AllBytes, 'void');
   fram.claimed = owner === ownerText();
   fram.condition = 'ready';
   tidy(true);

@@ -58,6 +58,21 @@ describe('a stopped disk stays so', () => {
     expect([r.spinUps, r.status.fram?.sectors]).toEqual([0, 1]);
   });
 
+  it('for a read that could wait, of what the FRAM holds', () => {
+    const r = new FramRig().ready();
+    const data = r.committed(5, 1, 1);
+    expect(r.board.wait(r.spindown.read(5, 1, { wait: 60, give_up: true }), 1)).toEqual(data);
+    expect(r.spinUps).toBe(0);
+  });
+
+  it('for writes that would rather give up, of which not all fit', () => {
+    const r = new FramRig(32, { cache_sectors: 8 }).ready();
+    for (const lba of [100, 200, 300])
+      r.spindown.write(lba, pattern(1, 30), { wait: 30, give_up: true }).catch(() => {});
+    r.board.run(60);
+    expect([r.spinUps, r.status.fram?.sectors]).toEqual([0, 30]);
+  });
+
   it('however often the same sectors are written', () => {
     const r = new FramRig().ready();
     for (let round = 0; round < 3; round++)

@@ -53,6 +53,21 @@ it('a stopped drive gets the lost timer for its supply back', () => {
   expect(r.status.mode).toBe('off');
 });
 
+it('a setting that is changed meanwhile takes effect', () => {
+  const r = switchedOff();
+  const data = r.write(5, 1, 1);
+  r.spindown.commit();
+  r.spindown.set('fram', 'off');
+  r.board.run(60);
+  expect([r.status.fram?.sectors, r.durable(5)]).toEqual([0, data]);
+
+  r.stop();
+  r.board.run(30);
+  r.spindown.set('fram', 'auto');
+  r.committed(6, 1, 2);
+  expect([r.status.fram?.sectors, r.spinUps]).toEqual([1, 1]);
+});
+
 it('starts the disk if the chip fails half way', () => {
   const r = switchedOff();
   r.spindown.on('error', () => {});

@@ -35,6 +35,15 @@ describe("someone else's data", () => {
     expect(r.fram.bytes).toEqual(content);
   });
 
+  it('is left alone between the headings of a chip that is turned off', () => {
+    const r = new FramRig(32).ready();
+    r.spindown.set('fram', 'off');
+    const content = r.fram.bytes.fill(7, 1024, 2048).slice();
+    r.boot().board.run(5);
+    expect(r.fram.bytes).toEqual(content);
+    expect(r.status).toMatchObject({ fram: { state: 'off' }, last_error: null });
+  });
+
   it('a chip of all ones is blank', () => {
     const r = new FramRig(32);
     r.fram.bytes.fill(0xff);
@@ -84,13 +93,16 @@ it('they can be read with no drive there', () => {
 });
 
 describe('a disk that has been elsewhere', () => {
-  const afterATrip = (edit?: number) => {
+  const afterATrip = (edit?: number, noiseAt = -1) => {
     const r = new FramRig().ready();
     r.write(70, 1, 1);
     r.sync();
     r.read(80);
     r.stop();
+    let bytes = 0;
+    r.fram.garble = (byte, reading) => (!reading && bytes++ === noiseAt ? byte ^ 1 : byte);
     r.committed(70, 2, 2);
+    r.fram.garble = undefined;
     r.cutPower();
     if (edit) r.board.drive.medium.write(edit, Buffer.from(pattern(3, 1)));
     r.board.drive.medium.flush();
@@ -116,6 +128,51 @@ describe('a disk that has been elsewhere', () => {
     r.board.wait(r.spindown.use('fram').restore());
     r.sync();
     expect([r.durable(70, 2), r.status.warnings]).toEqual([pattern(2, 2), []]);
+  });
+
+  it('is noticed though there was noise while the checksums were stored', () => {
+    expect(afterATrip(80, 20).status.fram?.state).toBe('aside');
+  });
+
+  it('gets the sectors after restore() and a reboot', () => {
+    const r = afterATrip(80);
+    r.stop();
+    r.board.wait(r.spindown.use('fram').restore());
+    r.boot().sync();
+    expect([r.durable(70, 2), r.status.warnings]).toEqual([pattern(2, 2), []]);
+  });
+});
+
+describe('sectors that escape erase()', () => {
+  it('in a chip that is missing do not go over newer ones when it is back', () => {
+    const r = new FramRig(32).ready();
+    r.committed(5, 1, 1);
+    r.fram.connected = false;
+    r.boot().board.wait(r.spindown.use('fram').erase());
+    const newer = r.committed(5, 1, 2);
+    expect(r.boot().status).toMatchObject({ warnings: [], last_error: null });
+    r.fram.connected = true;
+    r.boot().sync();
+    expect([r.durable(5), r.status.fram?.state]).toEqual([newer, 'aside']);
+  });
+
+  it('leave a new chip in its place without a complaint', () => {
+    const r = new FramRig(32).ready();
+    r.fram.connected = false;
+    r.boot().board.wait(r.spindown.use('fram').erase());
+    r.fram.bytes.fill(0);
+    r.fram.connected = true;
+    expect(r.boot().status).toMatchObject({ fram: { state: 'ready' }, last_error: null });
+  });
+
+  it('by a reset half way do not reach the disk', () => {
+    const r = new FramRig().ready();
+    r.committed(0, 100, 1);
+    r.spindown.use('fram').erase();
+    const firstMark = 512 + 3 * 16 + 15;
+    while (r.fram.bytes[firstMark] !== 0xa5) r.board.loop.step(Infinity);
+    r.boot().sync();
+    expect([r.durable(0, 100).some(Boolean), r.status.fram?.state]).toEqual([false, 'aside']);
   });
 });
 
