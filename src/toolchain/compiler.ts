@@ -14,6 +14,7 @@ import {
 import { Expressions, folded, OutOfRegisters, type Place } from './expressions.js';
 import { outlined } from './outlining.js';
 import { shortened, withCompareAndBranch, withSharedEndings, withTailCalls } from './peephole.js';
+import { withoutSingleCalls } from './single-calls.js';
 import { descendants } from './source.js';
 
 const VARIABLE_REGISTERS = [6, 5, 4];
@@ -155,11 +156,17 @@ export function compile(
   const program = parse(source, { ecmaVersion: 2020, sourceType: 'module' });
   const { globals, variableBytes } = layOut(program);
   const functions = program.body.flatMap((node) => {
-    if (node.type === 'FunctionDeclaration') return compileFunction(node, globals);
+    if (node.type === 'FunctionDeclaration') return [compileFunction(node, globals)];
     if (node.type === 'ImportDeclaration' || node.type === 'VariableDeclaration') return [];
     if (node.type === 'ExportNamedDeclaration' && !node.declaration) return [];
     throw new Error(`the kernel holds only functions and variables, not a ${node.type}`);
   });
-  const lines = withSharedEndings(withTailCalls(outlined(functions)));
+  const entries = program.body.flatMap((node) =>
+    node.type === 'ExportNamedDeclaration'
+      ? node.specifiers.map(({ local }) => source.slice(local.start, local.end))
+      : [],
+  );
+  const merged = withoutSingleCalls(functions, entries).flat();
+  const lines = withSharedEndings(withTailCalls(outlined(merged)));
   return { assembly: (armv7 ? withCompareAndBranch(lines) : lines).join('\n'), variableBytes };
 }

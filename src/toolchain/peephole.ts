@@ -1,8 +1,8 @@
 // Takes out the instructions of compiled functions that change nothing, or are there twice.
 
 const isLabel = (line: string): boolean => line.endsWith(':');
-const SAVE = 'push {r4-r6, lr}';
-const RETURN = 'pop {r4-r6, pc}';
+export const SAVE = 'push {r4-r6, lr}';
+export const RETURN = 'pop {r4-r6, pc}';
 
 function instructionFrom(lines: string[], at: number): string | undefined {
   return lines.slice(at).find((line) => !isLabel(line));
@@ -42,11 +42,21 @@ type Facts = [register: string, value: string][];
 const holds = (facts: Facts, [register, value]: Facts[number]): boolean =>
   facts.some((fact) => fact[0] === register && fact[1] === value);
 
+/** Reads an argument from the register in which it came, while that still has it. Its copy may then be idle. */
+function fromOriginals(line: string, facts: Facts): string {
+  const sources = /^(cmp|str)/.test(line) ? /\br[4-6]\b/g : /(?<=, \[?)r[4-6]\b/g;
+  return line.replace(
+    sources,
+    (copy) =>
+      facts.find(([register, value]) => register === copy && /^r[0-3]$/.test(value))?.[1] ?? copy,
+  );
+}
+
 /** Drops each load of what its register has already, whichever way the code has come there. */
 function withoutReloads(lines: string[]): string[] {
   const atJumps = new Map<string, Facts[]>();
   let facts: Facts | undefined = [];
-  return lines.filter((line, i) => {
+  return lines.flatMap((line, i) => {
     const [, mnemonic, first, rest = ''] = line.match(/^(\w+):? ?([^,]*)(?:, (.*))?$/) ?? [];
     const known = facts ?? [];
     const variable = /^\[(r7|sp),/.test(rest);
@@ -64,12 +74,12 @@ function withoutReloads(lines: string[]): string[] {
       facts = [...known.filter((fact) => fact[1] !== rest), [first, rest]];
     } else if (!/^(cmp|str|strb)$/.test(mnemonic)) {
       const copies = mnemonic === 'movs' || (mnemonic === 'ldr' && variable);
-      if (copies && holds(known, [first, rest])) return false;
+      if (copies && holds(known, [first, rest])) return [];
       facts = known.filter((fact) => !fact.includes(first));
       if (copies) facts.push([first, rest]);
       if (copies && /^r\d$/.test(rest)) facts.push([rest, first]);
     }
-    return true;
+    return /^(push|pop)/.test(line) ? line : fromOriginals(line, known);
   });
 }
 
