@@ -13,7 +13,7 @@ export { findChips, readFram, writeFram } from './fram/chips.js';
 export { sourceOf } from './fram/off-disk.js';
 export { countHeld, countPlaces, forgetPlaces, sweepBank } from './fram/places.js';
 export { attachFram, raise, settleFram } from './fram/state.js';
-export { loadWitnesses } from './fram/witnesses.js';
+export { loadWitnesses, saveWitnesses } from './fram/witnesses.js';
 export { powerDownMeter } from './meter.js';
 export { issueCommand, latestOpcode, poll } from './pio.js';
 export { cachedFrom } from './prefetch.js';

@@ -110,6 +110,10 @@ export function contains(kind: number): boolean {
   return false;
 }
 
+export function defer(slot: number): void {
+  kinds[slot] |= Kind.Deferred;
+}
+
 /** Lets every deferred request take its turn. */
 export function undefer(): void {
   for (let slot = 1; slot <= Slot.Callers; slot++) kinds[slot] &= ~Kind.Deferred;

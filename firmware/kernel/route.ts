@@ -85,6 +85,11 @@ function overflows(places: number): boolean {
   return places <= 0;
 }
 
+/** Whether the request for the range that has just been queued is sure to leave a stopped disk alone. */
+export function framServes(writing: number): boolean {
+  return area > 0 && (writing ? !overflows(room()) : covered());
+}
+
 /** A disk that spins anyway takes writes a hundred times faster than the FRAM, and empties that too. */
 export function routeOf(slot: number, taken: number): Route {
   if (needsDisk(slot)) return Route.Disk;

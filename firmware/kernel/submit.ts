@@ -1,10 +1,8 @@
 // Takes requests in. A caller's is served from the cache if it can be, and else queued.
 import { Line, rangeSectors, setRange } from './cache.js';
 import { sectorsToEnd } from './disk.js';
-import { covered } from './fram/off-disk.js';
-import { room } from './fram/places.js';
-import { area } from './fram/state.js';
-import { append, contains, freeSlot, Kind } from './queue.js';
+import { append, defer, freeSlot, Kind } from './queue.js';
+import { framServes } from './route.js';
 import { mayHit, useCache } from './serve.js';
 
 /** What lies above the kind in the first argument of `submit`, and of `post`. */
@@ -45,13 +43,6 @@ export function submit(how: number, lba: number, buffer: number): number {
     let hit = false;
     if (rangeSectors > sectorsToEnd()) how &= ~Kind.Deferred;
     else hit = mayHit(kind);
-    // There is no need to wait for the disk if the FRAM can serve. An earlier write may take its room.
-    if (
-      area &&
-      how & Kind.Deferred &&
-      (kind ? room() > rangeSectors && !contains(kind) : covered())
-    )
-      how &= ~Kind.Deferred;
     if (!buffer && (hit || !(how & Submit.Unbuffered))) return Verdict.NoBuffer;
     if (hit) {
       useCache(kind, buffer, rank);
@@ -60,7 +51,8 @@ export function submit(how: number, lba: number, buffer: number): number {
   }
   const slot = freeSlot();
   if (!slot) return Verdict.Refused;
-  append(slot, (how & (Kind.Mask | Kind.Deferred)) | rank);
+  append(slot, kind | rank);
+  if (how & Kind.Deferred && !framServes(kind)) defer(slot);
   return slot;
 }
 

@@ -102,10 +102,10 @@ function remounting(order: Order): Procedure {
 }
 
 function obey(order: Order): Promise<void> {
-  // Sectors that escape it, in a chip that is missing or by a power cut, must not count again.
-  if (order === Order.Erase) remember('erased');
   if (!framBanks) {
     if (order === Order.Restore) return Promise.reject(errorOf('there is no FRAM'));
+    // Should the chip come back, its sectors must not count again.
+    remember('erased');
     fram.condition = fram.complaint = undefined;
     return Promise.resolve();
   }
@@ -116,7 +116,7 @@ function obey(order: Order): Promise<void> {
 
 /** @unpacked */
 function review(): void {
-  if (fram.condition !== 'ready' || !fram.claimed) mend();
+  if (fram.condition !== 'ready' || !fram.claimed || !settings.fram_seen) mend();
   if (settle(Trouble.None)) attendSoon({ raw: true });
   else if (settings.fram === 'off') emptySoon(Slot.Fram, Kind.Sync);
   else if (known && mode === 'running' && !drive.foreign && settings.laptop_mode)
@@ -145,7 +145,10 @@ function mend(): void {
     fram.complaint = undefined;
     if (tidy(true)) fail();
   }
-  if (fram.condition === 'ready' && !fram.claimed && drive.sectors && settings.fram !== 'off')
+  if (fram.condition !== 'ready' || settings.fram === 'off') return;
+  // The user may have cleared the note.
+  if (!settings.fram_seen) tidy(false);
+  if (!fram.claimed && drive.sectors)
     (fram.claimed = saveRecord(Bank.Owner, ownerText())) || fail();
 }
 

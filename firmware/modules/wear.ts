@@ -4,6 +4,7 @@ import { now } from '../espruino/clock.js';
 import { Bank } from '../kernel/fram/layout.js';
 import { Trouble } from '../kernel/fram/state.js';
 import { times } from '../power/mode.js';
+import { Check } from '../power/policies.js';
 import { vetoWith } from '../power/standby-check.js';
 import { on } from '../runtime/events.js';
 import { settings } from '../settings/table.js';
@@ -17,6 +18,7 @@ const enum Slot {
   Seconds = 3602,
   /** A whole day, and the slot that is filling. */
   Count = 25,
+  KeepSeconds = 60,
 }
 
 let wear: {
@@ -97,7 +99,11 @@ function veto(): boolean {
     turnSlots(0);
     return true;
   }
-  if (wear.used >= budget) return true;
+  if (wear.used >= budget) {
+    // A board that is reset within each slot would otherwise never see that end.
+    if (fram && t % Slot.KeepSeconds < Check.Seconds) keep();
+    return true;
+  }
   const learner = wear.learner;
   return (
     t <

@@ -28,6 +28,7 @@ export function forgetWitnesses(): void {
 /** The range has been read, or is being written. `data` is its first sector. */
 export function witness(data: number): void {
   let vacant = 0;
+  saved = 0;
   for (let offset = 0; offset < Witness.AllBytes; offset += Witness.Bytes) {
     const other = witnessAt(offset);
     const ahead = cache.distanceTo(load(other), load(other + Witness.HighPlusOne) - 1);

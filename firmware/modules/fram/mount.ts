@@ -5,7 +5,7 @@ import { adopt } from '../../ata/setup.js';
 import { errorOf } from '../../espruino/errors.js';
 import { addressOf } from '../../espruino/memory.js';
 import { Line } from '../../kernel/cache.js';
-import { Bank, Witness } from '../../kernel/fram/layout.js';
+import { Bank } from '../../kernel/fram/layout.js';
 import { Use } from '../../kernel/fram/places.js';
 import {
   countHeld,
@@ -13,6 +13,7 @@ import {
   forgetPlaces,
   loadWitnesses,
   readFram,
+  saveWitnesses,
   sweepBank,
 } from '../../kernel/index.js';
 import { framBanks, kernel } from '../../kernel/link.js';
@@ -88,7 +89,7 @@ export function mounting(order: Order, next: State): Next {
     const at = (strange[done >> Bank.PlacesShift] << Bank.Shift) + (done++ % Bank.Places) * 512;
     return settings.fram !== 'off' && isBlank(at)
       ? inspecting
-      : refuse('foreign', 'holds other data: use("fram").erase() takes it over');
+      : refuse('foreign', 'holds other data: use("fram").erase() wipes all chips');
   };
   const formatting = (): Next => {
     const bank = strange.pop() as number;
@@ -107,6 +108,8 @@ export function mounting(order: Order, next: State): Next {
     return next;
   };
 
+  // A power cut may leave it half done.
+  if (order === Order.Erase) remember('erased');
   // A chip that has come back may have sectors that were written anew without it.
   const lacking = +settings.fram_seen - (framBanks - strange.length) * Format.BankKib;
   if (!order && settings.fram_seen && lacking) {
@@ -122,8 +125,10 @@ function fitsDisk(order: Order): boolean {
   const seen = order || settings.fram_seen;
   if (!held) {
     // That note has taken the size's place, so a chip may be missing unnoticed.
-    if (seen === 'bypassed')
+    if (seen === 'bypassed') {
       report(errorOf('the FRAM has failed before, and may have lost sectors'));
+      tidy(false);
+    }
     if (order || settings.fram !== 'off') return true;
     // Turned off and empty, it is the user's, who may have put data between its headings.
     fram.condition = 'foreign';
@@ -151,9 +156,9 @@ function admit(order: Order): void {
   // In a chip that was never in use, they are what a power cut has left unformatted.
   if (damaged && (owner || settings.fram_seen))
     report(errorOf('the FRAM has lost up to ' + damaged + ' sectors'));
-  kernel(loadWitnesses, !order && kernel(countHeld, Line.Any) ? 3 : 0);
-  // They would set it aside again at the next boot.
-  if (order) writeText(Bank.Witnesses + Witness.AllBytes, 'void');
+  // An order takes the disk as it is now, also for the next boot.
+  if (order) kernel(saveWitnesses);
+  else kernel(loadWitnesses, kernel(countHeld, Line.Any) && 3);
   fram.claimed = owner === ownerText();
   fram.condition = 'ready';
   tidy(true);

@@ -67,10 +67,10 @@ describe('a stopped disk stays so', () => {
 
   it('for writes that would rather give up, of which not all fit', () => {
     const r = new FramRig(32, { cache_sectors: 8 }).ready();
-    for (const lba of [100, 200, 300])
-      r.spindown.write(lba, pattern(1, 30), { wait: 30, give_up: true }).catch(() => {});
+    for (const [i, sectors] of [30, 35, 20, 30].entries())
+      r.spindown.write(100 * i, pattern(1, sectors), { wait: 30, give_up: true }).catch(() => {});
     r.board.run(60);
-    expect([r.spinUps, r.status.fram?.sectors]).toEqual([0, 30]);
+    expect([r.spinUps, r.status.fram?.sectors]).toEqual([0, 30 + 20]);
   });
 
   it('however often the same sectors are written', () => {
@@ -173,6 +173,19 @@ it('turned off, it is emptied and left alone, until it is turned on', () => {
   r.stop();
   r.committed(9, 1, 3);
   expect([r.spinUps, r.status.fram?.sectors]).toEqual([2, 1]);
+});
+
+it('a wear budget that is used up ages on a board that is reset within every hour', () => {
+  const r = new FramRig(32, { max_spin_ups_per_day: 1 }).ready();
+  const modes = Array.from({ length: 28 }, () => {
+    r.read(1000);
+    r.board.run(3400);
+    const { mode } = r.status;
+    r.read(1000);
+    r.boot();
+    return mode;
+  });
+  expect([modes[24], modes.slice(25).sort().at(-1)]).toEqual(['running', 'standby']);
 });
 
 it('the wear budget counts on after a reboot, and ages', () => {

@@ -134,6 +134,27 @@ describe('a disk that has been elsewhere', () => {
     expect(afterATrip(80, 20).status.fram?.state).toBe('aside');
   });
 
+  it.each<[string, (r: FramRig) => unknown]>([
+    ['the FRAM has had sectors', (r) => r.read(90)],
+    [
+      'restore()',
+      (r) => {
+        r.read(90);
+        r.board.wait(r.spindown.use('fram').restore());
+      },
+    ],
+  ])('is noticed by a sector that was read when %s', (_, read) => {
+    const r = new FramRig(32, { laptop_mode: 0 }).ready();
+    r.committed(5, 1, 1);
+    read(r);
+    r.stop();
+    r.committed(90, 1, 2);
+    r.cutPower().board.drive.medium.write(90, Buffer.from(pattern(3, 1)));
+    r.board.drive.medium.flush();
+    r.boot().sync();
+    expect([r.durable(90), r.status.fram?.state]).toEqual([pattern(3, 1), 'aside']);
+  });
+
   it('gets the sectors after restore() and a reboot', () => {
     const r = afterATrip(80);
     r.stop();
@@ -174,6 +195,33 @@ describe('sectors that escape erase()', () => {
     r.boot().sync();
     expect([r.durable(0, 100).some(Boolean), r.status.fram?.state]).toEqual([false, 'aside']);
   });
+});
+
+it('an erase() that is refused changes nothing', () => {
+  const r = new FramRig(32).ready();
+  const reads = Array.from({ length: 16 }, (_, i) => r.spindown.read(1000 + i, 1));
+  expect(() => r.board.wait(r.spindown.use('fram').erase())).toThrow(/waiting/);
+  for (const read of reads) r.board.wait(read);
+  r.stop();
+  const data = r.committed(5, 1, 1);
+  expect(r.boot().read(5)).toEqual(data);
+});
+
+it('a chip that takes sectors is noted again, if the user has cleared fram_seen', () => {
+  const r = new FramRig(32).ready();
+  r.spindown.set('fram_seen', 0);
+  r.committed(5, 1, 1);
+  r.fram.connected = false;
+  expect(r.boot().status.fram?.state).toBe('missing');
+});
+
+it('a chip that is turned off, and was missing once, is reported once more and no longer', () => {
+  const r = new FramRig(32).ready();
+  r.spindown.set('fram', 'off');
+  r.fram.connected = false;
+  r.boot().fram.connected = true;
+  expect(r.boot().status.last_error).toMatch(/may have lost/);
+  expect(r.boot().status.last_error).toBe(null);
 });
 
 const random = seededRandom(1);
