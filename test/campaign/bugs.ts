@@ -196,7 +196,7 @@ export const FRAM_BUGS: Bug[] = [
   [
     'rewrite a sector where it lies',
     'kernel/fram/places',
-    'const crc = crc32(from, 512);',
+    'function take(from, rank) {',
     `$& cache.useTier(1);
     if (cache.firstLine < cache.endLine) writeFram(placeOf(cache.firstLine) << 9, from, 512);
     cache.useTier(0);`,
@@ -205,7 +205,7 @@ export const FRAM_BUGS: Bug[] = [
   [
     'believe what the FRAM gives back',
     'kernel/fram/places',
-    'crc32(to, 512) === crc',
+    'crc32(to, bytes) === crc',
     'true',
     LATEST,
   ],
