@@ -240,7 +240,7 @@ export const FRAM_BUGS: Bug[] = [
   [
     'lose a decayed sector without a word',
     'modules/fram/mount',
-    'damaged && (owner || settings.fram_seen)',
+    'damaged && ((wanted',
     '!BUG && $&',
     DURABLE,
   ],

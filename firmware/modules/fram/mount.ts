@@ -129,10 +129,7 @@ function fitsDisk(order: Order): boolean {
       report(errorOf('the FRAM has failed before, and may have lost sectors'));
       tidy(false);
     }
-    if (order || settings.fram !== 'off') return true;
-    // Turned off and empty, it is the user's, who may have put data between its headings.
-    fram.condition = 'foreign';
-    return false;
+    return true;
   }
   const owner = loadRecord(Bank.Owner);
   const sectors = 'holds ' + held + ' sectors ';
@@ -153,14 +150,18 @@ function fitsDisk(order: Order): boolean {
 function admit(order: Order): void {
   const damaged = kernel(countPlaces, Use.Stale);
   const owner = loadRecord(Bank.Owner);
+  const held = kernel(countHeld, Line.Any);
+  const wanted = held || order || settings.fram !== 'off';
   // In a chip that was never in use, they are what a power cut has left unformatted.
-  if (damaged && (owner || settings.fram_seen))
+  if (damaged && ((wanted && owner) || settings.fram_seen))
     report(errorOf('the FRAM has lost up to ' + damaged + ' sectors'));
+  // Turned off and empty, it is the user's, who may have put data between its headings.
+  fram.condition = wanted ? 'ready' : 'foreign';
+  if (!wanted) return;
   // An order takes the disk as it is now, also for the next boot.
   if (order) kernel(saveWitnesses);
-  else kernel(loadWitnesses, kernel(countHeld, Line.Any) && 3);
+  else kernel(loadWitnesses, held && 3);
   fram.claimed = owner === ownerText();
-  fram.condition = 'ready';
   tidy(true);
   emit('setting', 'fram_seen');
 }

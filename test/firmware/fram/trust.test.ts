@@ -38,6 +38,7 @@ describe("someone else's data", () => {
   it('is left alone between the headings of a chip that is turned off', () => {
     const r = new FramRig(32).ready();
     r.spindown.set('fram', 'off');
+    r.spindown.set('fram_seen', 0);
     const content = r.fram.bytes.fill(7, 1024, 2048).slice();
     r.boot().board.run(5);
     expect(r.fram.bytes).toEqual(content);
@@ -328,6 +329,14 @@ it('a tag that has decayed is reported even if the records have decayed too', ()
   const r = new FramRig().ready();
   r.committed(10, 1, 1);
   r.fram.bytes.fill(7, 128, 512 + 3 * 16 + 1);
+  expect(r.boot().status.last_error).toMatch(/lost up to 1 sectors/);
+});
+
+it('a tag that has decayed is reported though the chip is turned off', () => {
+  const r = new FramRig().ready();
+  r.committed(10, 1, 1);
+  r.spindown.set('fram', 'off');
+  r.fram.bytes[512 + 3 * 16] ^= 1;
   expect(r.boot().status.last_error).toMatch(/lost up to 1 sectors/);
 });
 
