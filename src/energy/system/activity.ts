@@ -8,7 +8,7 @@ import { I2C_BYTE_SECONDS } from '../../virtual/model/i2c.js';
  * On the modelled board only the buses take time. This is what the Espruino Pico adds on average, in
  * seconds awake. `benchmarks/awake.ts` takes both from the emulator.
  */
-export const ADDED = { perTurn: 0.0072, perI2cSecond: 1.3 };
+export const ADDED = { perTurn: 0.0072, perI2cSecond: 0.5 };
 
 export interface Activity {
   seconds: number;
