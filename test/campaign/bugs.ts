@@ -205,7 +205,7 @@ export const FRAM_BUGS: Bug[] = [
   [
     'believe what the FRAM gives back',
     'kernel/fram/places',
-    'crc32(to, bytes) === crc',
+    /crc32\(to, 512\) === load\(.*?\)/,
     'true',
     LATEST,
   ],

@@ -97,15 +97,12 @@ export function release(place: number): boolean {
   return false;
 }
 
-function readChecked(at: number, to: number, bytes: number, crc: number): boolean {
-  return readFram(at, to, bytes) && crc32(to, bytes) === crc;
-}
-
-/** Returns whether the bytes read back as they were written. */
+/** Returns whether the bytes read back as written. A CRC would not tell: tags and witnesses end in their own. */
 export function writeChecked(at: number, from: number, bytes: number): boolean {
-  return (
-    writeFram(at, from, bytes) && readChecked(at, area + Area.Sector, bytes, crc32(from, bytes))
-  );
+  if (!(writeFram(at, from, bytes) && readFram(at, area + Area.Sector, bytes))) return false;
+  let same = 0;
+  while (same < bytes && loadByte(from + same) === loadByte(area + Area.Sector + same)) same++;
+  return same === bytes;
 }
 
 /** Lists the sector whose tag is in the area, and frees the place that it had. */
@@ -152,7 +149,8 @@ export function fetch(line: number, to: number): boolean {
   for (let tries = 0; tries < Limit.Tries; tries++) {
     const place = placeOf(line);
     const found = readTag(place) && load(area + Tag.Low) === cache.lowOf(line);
-    if (found && readChecked(place << 9, to, 512, load(area + Tag.DataCrc))) return true;
+    if (found && readFram(place << 9, to, 512) && crc32(to, 512) === load(area + Tag.DataCrc))
+      return true;
   }
   raise(Trouble.Failure);
   return false;

@@ -1,5 +1,6 @@
 // Cases that the fault campaign has brought to light.
 import { expect, it } from 'vitest';
+import { crc32 } from '../../../src/common/crc32.js';
 import { identityBlock } from '../../../src/virtual/drive/identity-block.js';
 import { FramRig } from '../../helpers/fram.js';
 
@@ -29,6 +30,27 @@ it('a mark that has decayed brings no old sector back', () => {
   r.fram.bytes[512 + 4 * 16 + 15] ^= 1;
   const data = r.read(1);
   expect(r.boot().read(1)).toEqual(data);
+});
+
+it('a place whose tag was not written is never taken for stored, whatever old tag it has', () => {
+  const r = new FramRig(32).ready();
+  const tag = r.fram.bytes.subarray(512 + 3 * 16, 512 + 4 * 16);
+  // A CRC-32 of a whole tag depends on its last byte and on the top byte of the CRC that it has.
+  const whole = new FramRig(32).ready();
+  const data = whole.committed(9, 1, 1);
+  const wanted = crc32(whole.fram.bytes.subarray(tag.byteOffset, tag.byteOffset + 16));
+  const old = Buffer.alloc(16);
+  for (let lba = 0; crc32(old) !== wanted; lba++) {
+    old.writeUInt32LE(lba, 0);
+    old.writeUInt32LE(crc32(old.subarray(0, 12)), 12);
+    old[15] = 0xa5;
+  }
+  tag.set(old);
+  r.fram.onStored = (at, count) => {
+    if (at + count === 4 * 512) r.fram.writeProtected = true;
+  };
+  r.committed(9, 1, 1);
+  expect(r.durable(9)).toEqual(data);
 });
 
 it('one chip of two that comes back puts no old sector over a new one', () => {
