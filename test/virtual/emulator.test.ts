@@ -1,6 +1,7 @@
 // What the emulator tells of Espruino itself, and the commands that take an image.
 import { describe, expect, it, vi } from 'vitest';
 import { Emulator } from '../../src/virtual/emulator/emulator.js';
+import { makeBoard } from '../../src/virtual/server/make-board.js';
 import { spindownJson } from '../helpers/cli.js';
 import { ESPRUINO_PICO, onEachBoard } from '../helpers/emulator.js';
 import { emulatedSim, linkTo } from '../helpers/server.js';
@@ -124,6 +125,12 @@ describe.skipIf(ESPRUINO_PICO.skip)('Espruino on the emulated Espruino Pico alon
     expect(emulator.evaluate('n')).toBe(14);
     expect(emulator.secondsIn.deepSleep).toBeGreaterThan(96);
     expect(emulator.seconds).toBeLessThan(100.5);
+  });
+
+  it('hears what is typed as soon as the cable is in, while the firmware is still starting', () => {
+    const emulator = makeBoard(ESPRUINO_PICO.images).boot();
+    emulator.runUnattended(0.003);
+    expect(emulator.evaluate('6*7', 1)).toBe(42);
   });
 
   it('has a clock that is as far off as its oscillator, and can find out by how much', () => {

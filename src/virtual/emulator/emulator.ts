@@ -35,6 +35,9 @@ export interface EmulatorOptions extends Images, DriveOptions {
 const CONNECT_SECONDS = 20;
 /** For the board to notice that its port is open. */
 const OPENING_SECONDS = 0.01;
+/** Turns of the event loop for its console to move to USB, and the longest that those are waited for. */
+const SETTLING_TURNS = 10;
+const BUSY_SECONDS = 1;
 /**
  * Espruino reads its clock in every turn of its event loop, with less than this on the stack.
  * Whatever JavaScript calls lies deeper.
@@ -63,6 +66,7 @@ export class Emulator {
   private powered = false;
   private plugged = true;
   private unpoweredSeconds = 0;
+  private turns = 0;
   /** When the event loop last turned, not counting sleep, and the longest that a turn has taken. */
   private turnedAt: number | undefined;
   private longestHoldSeconds = 0;
@@ -176,6 +180,9 @@ export class Emulator {
     if (!this.powered) return;
     this.run(OPENING_SECONDS);
     this.connect();
+    // Espruino drops what is typed until it has moved its console, which a long callback puts off.
+    const turns = this.turns;
+    this.run(BUSY_SECONDS, () => this.turns > turns + SETTLING_TURNS);
   }
 
   /** Opens or closes the USB port, as a terminal program does. The cable stays. */
@@ -221,6 +228,7 @@ export class Emulator {
     const now = this.seconds - this.secondsIn.asleep - this.secondsIn.deepSleep;
     this.longestHoldSeconds = Math.max(this.longestHoldSeconds, now - (this.turnedAt ?? now));
     this.turnedAt = now;
+    this.turns++;
   }
 
   private connect(): void {
