@@ -130,7 +130,9 @@ describe.skipIf(ESPRUINO_PICO.skip)('Espruino on the emulated Espruino Pico alon
   it('hears what is typed as soon as the cable is in, while the firmware is still starting', () => {
     const emulator = makeBoard(ESPRUINO_PICO.images).boot();
     emulator.runUnattended(0.003);
-    expect(emulator.evaluate('6*7', 1)).toBe(42);
+    emulator.send('6*7\r');
+    emulator.run(0.5, () => emulator.printed.includes('=42'));
+    expect(emulator.printed).toContain('=42');
   });
 
   it('has a clock that is as far off as its oscillator, and can find out by how much', () => {
