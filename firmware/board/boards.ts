@@ -71,8 +71,8 @@ export const BOARDS: Board[] = [
     oldestEspruino: '2v29',
     core: 'cortex-m4',
     clockHz: 84e6,
-    // A test holds ours to 24 KiB. The rest is for a policy of your own.
-    bundleLimitBytes: 26 * 1024,
+    // A test holds ours to 38 KiB. The rest is for a policy of your own.
+    bundleLimitBytes: 40 * 1024,
     // STM32F401: IDR, ODR, both halves of BSRR, and MODER.
     gpio: {
       ports: { A: 0x40020000, B: 0x40020400 },

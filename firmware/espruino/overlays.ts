@@ -2,69 +2,69 @@
 // Espruino's variables, and a small board cannot spare that for all of them. So the build takes out
 // every top-level function that is not marked `@resident`, and turns each use of its name into a
 // call of `$`, which makes the function for as long as it is needed. That costs about a millisecond.
-//
-// Where Storage is short, most overlays are packed as well (packed.ts), and take twice as long. One
-// that is tagged `@unpacked` is spared that.
-//
-// The minifier leaves names with a `$` alone, so that those here hide nothing from an overlay.
 
 /** Where Espruino keeps a function's body and scope. */
-export interface Internals {
+interface Internals {
   '\xFFcod': string;
   '\xFFsco'?: unknown;
 }
 
-/** Added by the build: never called, its body is the text of the core's overlays. */
+// The build supplies these: see src/toolchain/overlays.ts.
+/** Never called. Its body is the text of the core's overlays, one after the other. */
 declare const $overlays: Internals;
+/** Where each of them begins in that text, as 16-bit words in base 64. */
+declare const $STARTS: string;
+/** By number. The first is the core's, which has no name. */
+declare const $MODULES: string[];
+declare const $APPENDIX: number;
+
+/** Every file begins with the line `//BUILD_ID spindown`, with eight digits that name the build. */
+const enum Heading {
+  IdStart = 2,
+  IdEnd = 10,
+  Bytes = 20,
+}
 
 /** Espruino gives a function's body, as it does a file, as a pointer into flash. */
 export const coreText = $overlays['\xFFcod'];
-export const scope = $overlays['\xFFsco'];
-/** Where each of the core's overlays begins. The build fills in this and the other capitals. */
-const starts = new Uint16Array(E.toUint8Array(atob('OVERLAY_STARTS')).buffer);
-/** How far past that text the file's appendix begins, which is no JavaScript. The build puts it in. */
-export const APPENDIX_OFFSET = 98765;
-/**
- * For each module in use: its file, and the table like `starts` that follows its heading of 20 bytes.
- * Its packed overlays lie together, in the place of overlay 0.
- */
-export const files: string[] = [];
-export const tables: Uint16Array[] = [];
+/** How far past the start of that text the file's appendix begins, which is no JavaScript. */
+export const APPENDIX_OFFSET = $APPENDIX;
+const topLevelScope = $overlays['\xFFsco'];
+const coreStarts = new Uint16Array(E.toUint8Array(atob($STARTS)).buffer);
 
-/** The core's are numbered from 0, and from 300 on each module has a hundred numbers. @resident */
-export function $($at: number): unknown {
-  const $text = $at < 300 ? coreText.substring(starts[$at], starts[$at + 1]) : moduleText($at);
+/** For each module in use: its file, and where each overlay begins in that. */
+const moduleFiles: string[] = [];
+const moduleStarts: Uint16Array[] = [];
+
+/** Makes an overlay of a module, or else of the core. @resident */
+export function $(index: number, module?: number): unknown {
+  const text = module
+    ? moduleText(index, module)
+    : coreText.substring(coreStarts[index], coreStarts[index + 1]);
   // biome-ignore lint/security/noGlobalEval: the text is the firmware's own
-  const $made = eval($text) as Internals;
+  const overlay = eval(text) as Internals;
   // It would otherwise keep this call's variables alive, and search them for every name.
-  $made['\xFFsco'] = scope;
-  return $made;
+  overlay['\xFFsco'] = topLevelScope;
+  return overlay;
 }
 
 /** @resident */
-function moduleText(at: number): string {
-  const module = (at / 100) | 0;
-  return (files[module] || link(module)).substring(
-    tables[module][(at %= 100)],
-    tables[module][at + 1],
-  );
+function moduleText(index: number, module: number): string {
+  const file = moduleFiles[module] || openModule(module);
+  return file.substring(moduleStarts[module][index], moduleStarts[module][index + 1]);
 }
 
-/** For machine code that is not where it should be, or not as it was built. @unpacked */
+function openModule(module: number): string {
+  const name = 'spindown.' + $MODULES[module];
+  const file = require('Storage').read(name);
+  if (!file || file.slice(Heading.IdStart, Heading.IdEnd) !== 'BUILD_ID')
+    throw new Error('module ' + name + ' is missing or from another build: flash it');
+  moduleStarts[module] = new Uint16Array(E.toArrayBuffer(file), Heading.Bytes);
+  moduleFiles[module] = file;
+  return file;
+}
+
+/** For machine code that is not where it should be, or not as it was built. */
 export function misplaced(): Error {
   return new Error('spindown: store this file in flash, byte for byte');
-}
-
-/** The build's eight-digit mark, with which every file begins. It is known last, so it cannot be packed. */
-function mark(): string {
-  return 'BUILD_ID';
-}
-
-export function link(module: number): string {
-  const name = 'spindown.' + 'MODULE_NAMES'.split(' ')[module];
-  const file = require('Storage').read(name);
-  if (!file || file.slice(2, 10) !== mark())
-    throw new Error('module ' + name + ' is missing or from another build: flash it');
-  tables[module] = new Uint16Array(E.toArrayBuffer(file), 20);
-  return (files[module] = file);
 }

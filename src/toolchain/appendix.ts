@@ -3,19 +3,16 @@
 
 export const END_OF_PROGRAM = '//\0\0';
 /** What firmware/espruino/overlays.ts has until the appendix's place is known. */
-const PLACEHOLDER = /\b98765\b/g;
-/** The same for firmware/espruino/packed.ts, and the part that follows the kernel. */
-const PACKED_PLACEHOLDER = /\$PACK\b/g;
+const PLACEHOLDER = '$APPENDIX';
 const TEXT_BEGINS = 'function $overlays(){';
 
-export function withAppendix(program: string, code: Buffer, packed: string): string {
+export function withAppendix(program: string, code?: Buffer): string {
+  if (!code) return program.replaceAll(PLACEHOLDER, '0');
   // Instructions lie at even addresses, and so does the start of a file.
   const text = (program.length % 2 ? `${program} ` : program) + END_OF_PROGRAM;
   const offset = text.length - text.indexOf(TEXT_BEGINS) - TEXT_BEGINS.length;
-  const filled = text
-    .replace(PLACEHOLDER, `${offset}`.padEnd(5))
-    .replace(PACKED_PLACEHOLDER, `${offset + code.length}`.padEnd(5));
-  return filled + code.toString('latin1') + packed;
+  const filled = text.replaceAll(PLACEHOLDER, `${offset}`.padEnd(PLACEHOLDER.length));
+  return filled + code.toString('latin1');
 }
 
 /** The JavaScript of a file. */

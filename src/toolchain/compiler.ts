@@ -12,9 +12,7 @@ import {
   type Statement,
 } from 'acorn';
 import { Expressions, folded, OutOfRegisters, type Place } from './expressions.js';
-import { outlined } from './outlining.js';
-import { shortened, withCompareAndBranch, withSharedEndings, withTailCalls } from './peephole.js';
-import { withoutSingleCalls } from './single-calls.js';
+import { shortened, withCompareAndBranch, withoutHops, withTailCalls } from './peephole.js';
 import { descendants } from './source.js';
 
 const VARIABLE_REGISTERS = [6, 5, 4];
@@ -161,12 +159,6 @@ export function compile(
     if (node.type === 'ExportNamedDeclaration' && !node.declaration) return [];
     throw new Error(`the kernel holds only functions and variables, not a ${node.type}`);
   });
-  const entries = program.body.flatMap((node) =>
-    node.type === 'ExportNamedDeclaration'
-      ? node.specifiers.map(({ local }) => source.slice(local.start, local.end))
-      : [],
-  );
-  const merged = withoutSingleCalls(functions, entries).flat();
-  const lines = withSharedEndings(withTailCalls(outlined(merged)));
+  const lines = withoutHops(withTailCalls(functions.flat()));
   return { assembly: (armv7 ? withCompareAndBranch(lines) : lines).join('\n'), variableBytes };
 }

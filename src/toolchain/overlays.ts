@@ -1,38 +1,20 @@
 // Cuts a minified program into its resident part and its overlays. See firmware/espruino/overlays.ts.
+//
+// The main file is the heading, a function whose body is the core's overlays, and the resident part.
+// A module's file is the heading, a table of where each of its overlays begins, and those overlays.
 import { type FunctionDeclaration, tokenizer } from 'acorn';
-import { crc32 } from '../common/crc32.js';
-import { packerFor, WINDOW_BYTES } from './packing.js';
-import { type Edit, edited, parseScript, type Reference, references } from './source.js';
+import { type Edit, edited, parseScript, references } from './source.js';
 import { tokenFor } from './tokens.js';
-import { keeper, type Overlay, unpackedAmong } from './unpacked.js';
 
-/** The overlays by name, each with its module's name, or '' for the core. */
+/** The overlays by name, each with its module's name, or `CORE`. */
 export type Homes = Map<string, string>;
+export const CORE = '';
 
-/** How `$` numbers them. */
-enum Numbers {
-  OfCore = 300,
-  PerModule = 100,
-}
-
-/** The dictionary lies in the main file, which has a limit of its own. So it favours the core. */
-const MODULE_WEIGHT = 0.3;
-
-/** Those that are left with a use after inlining, the most used first. */
-function overlaysOf(code: string, homes: Homes): { used: Overlay[]; cuts: Edit[] } {
-  const program = parseScript(code);
-  const all = references(program).filter(({ topLevel }) => topLevel);
-  const overlays = program.body.flatMap((declaration): Overlay[] => {
-    if (declaration.type !== 'FunctionDeclaration') return [];
-    const home = homes.get(declaration.id.name);
-    const uses = all.filter(({ name }) => name === declaration.id.name);
-    return home === undefined ? [] : [{ home, declaration, uses }];
-  });
-  return {
-    used: overlays.filter(({ uses }) => uses.length).sort((a, b) => b.uses.length - a.uses.length),
-    cuts: overlays.map(({ declaration: { start, end } }) => ({ start, end, text: () => '' })),
-  };
-}
+/** The names that the firmware declares, and leaves to the build. */
+export const SUPPLIED = ['$overlays', '$STARTS', '$MODULES', '$APPENDIX'];
+/** Stands for the eight digits that name a build, which are known last. */
+export const BUILD_ID = 'BUILD_ID';
+const HEADING = `//${BUILD_ID} spindown\n`;
 
 /** What the minifier writes for three words that have a token. */
 const SPELT_OUT: Record<string, string> = { '!0': 'true', '!1': 'false', 'void 0': 'undefined' };
@@ -51,7 +33,7 @@ function tokenised(code: string): string {
   return edited(code, edits).replace(/ (?=[\x80-\xff])/g, '');
 }
 
-/** An arrow function is the shortest way to write one. */
+/** An arrow function that is only an expression is the quickest for Espruino to make and to call. */
 function asArrow(code: string, { params, body }: FunctionDeclaration, calls: Edit[]): string {
   const names = params.map(({ start, end }) => code.slice(start, end));
   const [first] = body.body;
@@ -59,7 +41,7 @@ function asArrow(code: string, { params, body }: FunctionDeclaration, calls: Edi
   const { start, end } = value || body;
   const text = edited(code, calls, start, end);
   const enclosed = value && (value.type === 'SequenceExpression' || text.startsWith('{'));
-  return `${names.length === 1 ? names : `(${names})`}=>${enclosed ? `(${text})` : text}`;
+  return `${names.length === 1 ? names : `(${names})`}=>${enclosed ? `(${text})` : text};`;
 }
 
 /**
@@ -83,126 +65,57 @@ function hotNamesFirst(code: string): string {
 
 /** Where each of the texts begins, and the last one ends, if they follow each other from `first` on. */
 function startsOf(texts: string[], first: number): Buffer {
-  const starts = [first];
-  for (const { length } of texts) starts.push((starts.at(-1) as number) + length);
-  return Buffer.from(Uint16Array.from(starts).buffer);
+  const table = Buffer.alloc(2 * (texts.length + 1));
+  let start = first;
+  for (const [i, { length }] of [...texts, ''].entries()) {
+    table.writeUInt16LE(start, 2 * i);
+    start += length;
+  }
+  return table;
 }
 
-function moduleFile(heading: string, packed: string, overlays: string[]): string {
-  const texts = [packed, ...overlays];
-  const starts = startsOf(texts, heading.length + 2 * (texts.length + 1)).toString('latin1');
-  const file = heading + starts + texts.join('');
+function mainFile(resident: string, overlays: string[]): string {
+  const starts = JSON.stringify(startsOf(overlays, 0).toString('base64'));
+  const program = tokenised(hotNamesFirst(resident).replace('$STARTS', starts));
+  return `${HEADING}function $overlays(){${overlays.join('')}}\n${program}\n`;
+}
+
+function moduleFile(overlays: string[]): string {
+  const starts = startsOf(overlays, HEADING.length + 2 * (overlays.length + 1));
+  const file = HEADING + starts.toString('latin1') + overlays.join('');
   // The board takes the whole file for an array of 16-bit words.
   return file.length % 2 ? `${file} ` : file;
 }
 
-/** What goes into one file. Its texts can be made once all overlays have their numbers. */
-interface Contents {
-  plain: (() => string)[];
-  pieces: (() => string)[];
-}
+/** The files, by their modules' names. */
+export function splitOverlays(source: string, homes: Homes): Map<string, string> {
+  const modules = [...new Set([CORE, ...homes.values()])].sort();
+  const code = source.replace('$MODULES', JSON.stringify(modules));
+  const program = parseScript(code);
+  const topLevelUses = references(program).filter(({ topLevel }) => topLevel);
 
-/** Numbers the overlays. Gives each file's contents, and the calls that replace the overlays' names. */
-function laidOut(
-  code: string,
-  overlays: Overlay[],
-  modules: string[],
-  tagged?: string[],
-): { files: Map<string, Contents>; calls: Edit[] } {
-  const textWith = (edits: Edit[]) => (overlay: Overlay) =>
-    tokenised(`${asArrow(code, overlay.declaration, edits)};`);
-  const replacing = (uses: Reference[], text: string): Edit[] =>
-    uses.map(({ start, end }) => ({ start, end, text: () => text }));
-  const allUses = overlays.flatMap(({ uses }) => uses);
-  const keeps = tagged ? keeper(parseScript(code)) : () => false;
-  const unpacked =
-    tagged && unpackedAmong(overlays, tagged, keeps, textWith(replacing(allUses, '$(10)')));
-  const longestText = textWith(replacing(allUses, '$$(100,10)'));
-
-  const files = new Map(
-    ['', ...modules].map((home): [string, Contents] => [home, { plain: [], pieces: [] }]),
-  );
+  const overlays = modules.map((): FunctionDeclaration[] => []);
+  const cuts: Edit[] = [];
   const calls: Edit[] = [];
-  for (const overlay of overlays) {
-    const { home, uses, declaration } = overlay;
-    const { plain, pieces } = files.get(home) as Contents;
-    const module = Numbers.OfCore / Numbers.PerModule + modules.indexOf(home);
-    const addPlain = (text: () => string, its: Reference[]): void => {
-      // A module's overlay 0 is its packed ones.
-      const index = plain.push(text) - (home ? 0 : 1);
-      if (index >= (home ? Numbers.PerModule : Numbers.OfCore))
-        throw new Error(`${home || 'the core'} has too many overlays`);
-      calls.push(...replacing(its, `$(${home ? module * Numbers.PerModule + index : index})`));
-    };
-    const text = (): string => textWith(calls)(overlay);
-    if (!unpacked || unpacked.has(overlay)) {
-      addPlain(text, uses);
-      continue;
-    }
-    const call = `$$(${pieces.length}${home ? `,${module}` : ''})`;
-    for (let at = 0, { length } = longestText(overlay); at <= length; at += WINDOW_BYTES)
-      pieces.push(() => `${text()}\0`.slice(at, at + WINDOW_BYTES));
-    calls.push(
-      ...replacing(
-        uses.filter((use) => !keeps(use)),
-        call,
-      ),
-    );
-    // What is kept is a stub in flash, which makes the packed function for each call.
-    const names = [...'ntero'].slice(0, declaration.params.length);
-    if (uses.some(keeps))
-      addPlain(() => tokenised(`(${names})=>${call}(${names});`), uses.filter(keeps));
+  for (const node of program.body) {
+    if (node.type !== 'FunctionDeclaration') continue;
+    const home = homes.get(node.id.name);
+    if (home === undefined) continue;
+    cuts.push({ start: node.start, end: node.end, text: () => '' });
+    const uses = topLevelUses.filter(({ name }) => name === node.id.name);
+    // Inlining may have left it without any.
+    if (!uses.length) continue;
+    const module = modules.indexOf(home);
+    const index = overlays[module].length;
+    const call = home === CORE ? `$(${index})` : `$(${index},${module})`;
+    overlays[module].push(node);
+    for (const { start, end } of uses) calls.push({ start, end, text: () => call });
   }
-  return { files, calls };
-}
 
-export interface Split {
-  /** The Storage files by module. The core's name is ''. */
-  files: Map<string, string>;
-  /** For the end of the core's file, if overlays are packed. */
-  packed: string;
-}
-
-/** Each file begins with `heading`. Cold overlays are packed if those tagged `unpacked` are given. */
-export function splitOverlays(
-  source: string,
-  homes: Homes,
-  heading: string,
-  unpacked?: string[],
-): Split {
-  const sizeOf = (module: string): number =>
-    [...homes.values()].filter((home) => home === module).length;
-  // The largest get the shortest numbers.
-  const modules = [...new Set(homes.values())]
-    .filter((home) => home)
-    .sort((a, b) => sizeOf(b) - sizeOf(a));
-  const code = source.replace('MODULE_NAMES', `   ${modules.join(' ')}`);
-  const { used, cuts } = overlaysOf(code, homes);
-  const { files, calls } = laidOut(code, used, modules, unpacked);
-  const made = (texts: (() => string)[]): string[] => texts.map((text) => text());
-  const [core, ...others] = [...files].map(([home, { plain, pieces }]) => ({
-    home,
-    plain: made(plain),
-    pieces: made(pieces),
-  }));
-  const samples = [core, ...others].flatMap(({ home, pieces }) =>
-    pieces.map((text) => ({ text, weight: home ? MODULE_WEIGHT : 1 })),
-  );
-  const { head = '', pack = () => '' } = unpacked ? packerFor(samples) : {};
-  const packed = head + pack(core.pieces);
-  const values: Record<string, unknown> = {
-    OVERLAY_STARTS: startsOf(core.plain, 0).toString('base64'),
-    $PIECES: head.length,
-    $BYTES: packed.length,
-    $CRC: crc32(Buffer.from(packed, 'latin1')),
-  };
-  const resident = hotNamesFirst(edited(code, [...cuts, ...calls])).replace(
-    /\$?[A-Z_]{3,}/g,
-    (name) => `${values[name] ?? name}`,
-  );
-  const main = `${heading}function $overlays(){${core.plain.join('')}}\n${tokenised(resident)}\n`;
-  const stored = others.map(
-    ({ home, plain, pieces }) => [home, moduleFile(heading, pack(pieces), plain)] as const,
-  );
-  return { files: new Map([...stored, ['', main]]), packed };
+  const resident = edited(code, [...cuts, ...calls]);
+  const files = modules.map((name, module) => {
+    const texts = overlays[module].map((node) => tokenised(asArrow(code, node, calls)));
+    return [name, name === CORE ? mainFile(resident, texts) : moduleFile(texts)] as const;
+  });
+  return new Map(files);
 }

@@ -109,7 +109,7 @@ function mostBytesOf(line: string): number {
 }
 
 /** Makes one branch of a branch over a jump. */
-function withoutHops(lines: string[]): string[] {
+export function withoutHops(lines: string[]): string[] {
   const hops = (i: number): boolean =>
     isBranch(lines[i] ?? '') &&
     lines[i + 1].startsWith('b ') &&
@@ -140,29 +140,6 @@ export function withTailCalls(lines: string[]): string[] {
     if (line === RETURN && jumping[i - 1] !== lines[i - 1]) return [];
     return entered.has(i) ? [line, `body_${i}:`] : line;
   });
-}
-
-/** Of all functions: one that ends as an earlier one does jumps there. */
-export function withSharedEndings(lines: string[]): string[] {
-  const result: string[] = [];
-  /** For the last instruction before a return: its latest copy, and the most that its address can be. */
-  const latest = new Map<string, { index: number; address: number }>();
-  const shared = new Set<number>();
-  let address = 0;
-  for (let i = 0; i < lines.length; i++) {
-    let line = lines[i];
-    if (lines[i + 1] === RETURN && !isLabel(line) && !isBranch(line)) {
-      const earlier = latest.get(line);
-      if (earlier && address - earlier.address < REACH_BYTES) {
-        shared.add(earlier.index);
-        line = `b ending_${earlier.index}`;
-        i++;
-      } else latest.set(line, { index: result.length, address });
-    }
-    result.push(line);
-    address += mostBytesOf(line);
-  }
-  return withoutHops(result.flatMap((line, i) => (shared.has(i) ? [`ending_${i}:`, line] : line)));
 }
 
 /** What CBZ reaches. */

@@ -13,11 +13,15 @@ export function parseScript(code: string, onComment: Comment[] = []): Program {
   return parse(code, { ecmaVersion: 'latest', ranges: true, onComment });
 }
 
-export function* descendants(node: AnyNode): Iterable<AnyNode> {
-  yield node;
-  for (const child of Object.values(node).flat()) {
-    if (typeof child?.type === 'string') yield* descendants(child);
+/** The node and all within it, each before those that it holds. */
+export function descendants(node: AnyNode, found: AnyNode[] = []): AnyNode[] {
+  found.push(node);
+  for (const value of Object.values(node)) {
+    for (const child of Array.isArray(value) ? value : [value]) {
+      if (typeof child?.type === 'string') descendants(child, found);
+    }
   }
+  return found;
 }
 
 /** As a module's, so that top-level names resolve like any others. */

@@ -29,6 +29,6 @@ const plugins = [withInstallers(), forBoard(board)];
 const bundle = await rollup({ input: 'dist/espruino/main.js', plugins, logLevel: 'silent' });
 await bundle.write({ dir: `dist/bundles/${board.name}` });
 
-// The Espruino Pico's file is packed, so it grows by less than this one.
+// The Espruino Pico's file grows by as much as this one.
 if (bytesOf(smallest) + bytesOf(board) - before > smallest.bundleLimitBytes)
   throw new Error(`the edit may not fit the ${smallest.name}`);

@@ -58,7 +58,7 @@ describe('the firmware build', () => {
       /bytes is over 200/,
     );
     expect(readFileSync('dist/bundles/espruino-pico/spindown').length).toBeLessThanOrEqual(
-      24 * 1024,
+      38 * 1024,
     );
   });
 

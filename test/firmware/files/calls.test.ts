@@ -10,15 +10,15 @@ function formatted(settings = {}) {
   return board;
 }
 
-it('runs packed, as the Espruino Pico has it', () => {
+it("runs in the Espruino Pico's build", () => {
   const { spindown, wait } = rig(
     {},
     { board: 'espruino-pico', profile: { ...REFERENCE, sectors: 5000 } },
   );
   const files = spindown.use('files');
   files.format();
-  files.writeFile('a long name', 'packed');
-  expect(wait(files.readFile('A LONG NAME'))).toBe('packed');
+  files.writeFile('a long name', 'content');
+  expect(wait(files.readFile('A LONG NAME'))).toBe('content');
 });
 
 it('keeps names in any script, and finds them in any case', () => {
