@@ -2,7 +2,7 @@
 //
 //   node dist/benchmarks/holds.js IMAGE
 import { table } from '../src/common/terminal.js';
-import { filesFor } from '../src/link/flash/plan.js';
+import { boardNamed, flashedFiles, flashedPage } from '../src/toolchain/bundles.js';
 import { bootFirmware, Emulator } from '../src/virtual/emulator/emulator.js';
 
 const BOARD = 'espruino-pico';
@@ -41,9 +41,13 @@ if (!image) {
   console.error('usage: node dist/benchmarks/holds.js IMAGE');
   process.exit(1);
 }
-const bare = new Emulator({ image, board: BOARD, files: filesFor(BOARD) }).boot();
+// Under another name the boot file does not run at power-up, when the clock is coarse.
+const flashed = flashedFiles(boardNamed(BOARD));
+const files = new Map([['boot', flashed.get('.boot0') as string]]);
+const page = flashedPage(boardNamed(BOARD), flashed);
+const bare = new Emulator({ image, board: BOARD, files, page }).boot();
 bare.runUnattended(SETTLING_SECONDS);
-const boot = longestHold(bare, 'require("spindown")');
+const boot = longestHold(bare, 'eval(require("Storage").read("boot"))');
 
 const emulator = bootFirmware({ image, board: BOARD });
 emulator.runUnattended(SETTLING_SECONDS);

@@ -43,6 +43,12 @@ export interface Gpio {
   directionBits: number;
 }
 
+/** A page of flash that Espruino leaves alone. It can only be erased whole. */
+export interface SparePage {
+  address: number;
+  bytes: number;
+}
+
 export interface Board {
   name: string;
   title: string;
@@ -53,6 +59,8 @@ export interface Board {
   clockHz: number;
   /** The most that the main bundle may take of Espruino's Storage. */
   bundleLimitBytes: number;
+  storageBytes: number;
+  sparePage?: SparePage;
   gpio: Gpio;
   wiring: Wiring;
 }
@@ -73,6 +81,8 @@ export const BOARDS: Board[] = [
     clockHz: 84e6,
     // A test holds ours to 38 KiB. The rest is for a policy of your own.
     bundleLimitBytes: 40 * 1024,
+    storageBytes: 48 * 1024,
+    sparePage: { address: 0x08060000, bytes: 128 * 1024 },
     // STM32F401: IDR, ODR, both halves of BSRR, and MODER.
     gpio: {
       ports: { A: 0x40020000, B: 0x40020400 },
@@ -102,6 +112,7 @@ export const BOARDS: Board[] = [
     core: 'cortex-m0+',
     clockHz: 125e6,
     bundleLimitBytes: 128 * 1024,
+    storageBytes: 256 * 1024,
     // RP2040 SIO: GPIO_IN, GPIO_OUT, GPIO_OUT_SET, GPIO_OUT_CLR and GPIO_OE.
     gpio: {
       ports: { D: 0xd0000000 },

@@ -222,6 +222,6 @@ declare const global: {
   setTime: typeof setTime;
   setDeepSleep?: unknown;
   spindown: unknown;
-  '\xFF': { timers: object[] };
+  '\xFF': { timers: object[]; page?: string };
 };
 declare function eval(code: string): unknown;

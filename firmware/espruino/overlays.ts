@@ -2,6 +2,7 @@
 // Espruino's variables, and a small board cannot spare that for all of them. So the build takes out
 // every top-level function that is not marked `@resident`, and turns each use of its name into a
 // call of `$`, which makes the function for as long as it is needed. That costs about a millisecond.
+import { storedFile } from './stored-files.js';
 
 /** Where Espruino keeps a function's body and scope. */
 interface Internals {
@@ -56,7 +57,7 @@ function moduleText(index: number, module: number): string {
 
 function openModule(module: number): string {
   const name = 'spindown.' + $MODULES[module];
-  const file = require('Storage').read(name);
+  const file = storedFile(name);
   if (!file || file.slice(Heading.IdStart, Heading.IdEnd) !== 'BUILD_ID')
     throw new Error('module ' + name + ' is missing or from another build: flash it');
   moduleStarts[module] = new Uint16Array(E.toArrayBuffer(file), Heading.Bytes);

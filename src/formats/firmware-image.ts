@@ -144,6 +144,18 @@ export function readImage(path: string, boardName?: string): Image {
   );
 }
 
+/** The part of a board's flash that is its spare page. */
+export function pageIn({ sparePage }: Board, flash: Buffer): Buffer {
+  if (!sparePage) return Buffer.alloc(0);
+  // Flash begins at a multiple of its size.
+  const start = sparePage.address % flash.length;
+  return flash.subarray(start, start + sparePage.bytes);
+}
+
+export function overrunsPage({ board, flash }: Image): boolean {
+  return pageIn(board, flash).some((byte) => byte !== 0xff);
+}
+
 export function readBootRom(path: string): Buffer {
   const rom = load(readFileSync(path), BOOT_ROM);
   if (!rom) throw new UserError(`${path} is not the RP2040 boot ROM`);

@@ -2,10 +2,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { crc32 } from '../common/crc32.js';
 import { UserError } from '../common/errors.js';
+import { storedBytes } from '../formats/storage.js';
 import type { CompiledProgram } from '../toolchain/program/compile.js';
 import { refusal } from '../toolchain/program/places.js';
 import { PENDING } from '../toolchain/program/runtime.js';
-import { storedBytes } from '../virtual/model/storage.js';
 import { call, literal } from './encode.js';
 import { eraseAndReset } from './flash/restart.js';
 import { freeUp, STORAGE, upload } from './flash/upload.js';

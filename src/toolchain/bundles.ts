@@ -2,6 +2,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { BOARDS, type Board } from '../../firmware/board/boards.js';
 import { UserError } from '../common/errors.js';
+import { MAIN_FILE, pageBootFile, pageImage } from '../formats/page.js';
+import { type Files, storedBytes, totalStoredBytes } from '../formats/storage.js';
 
 /** The same from the source (src/toolchain/) as from its compiled copy (dist/src/toolchain/). */
 export const BUNDLES = new URL(
@@ -9,7 +11,7 @@ export const BUNDLES = new URL(
   import.meta.url,
 );
 
-/** What a boot file holds to start the firmware. */
+/** What a boot file holds to start the firmware from Storage. */
 export const BOOT_LINE = 'require("spindown");';
 
 /** The modules that no program needs: the host's commands store them when they first use them. */
@@ -36,12 +38,42 @@ export function storageFiles(board: string): Map<string, string> {
   return new Map(files);
 }
 
-/** The Storage of a board that starts the firmware at power-up, and has been used with `doctor` and `bench`. */
-export function flashedFiles(board: Board, generic = false): Map<string, string> {
+/** Where Storage is short, the modules that get its room first. The others follow by name. */
+const MODULES_BY_NEED = ['rtc', 'fram', 'power-off', 'wear', 'adaptive', 'learner', 'meter'];
+
+/** Takes modules out of `files`, the least needed first, until they fit. One that is `kept` stays. */
+export function thatFit(files: Files, roomBytes: number, kept: string[] = []): Files {
+  const fileOf = (module: string): string => `${MAIN_FILE}.${module}`;
+  const last = HOST_MODULES.map(fileOf);
+  const others = [...storageFiles(BOARDS[0].name).keys()].filter((name) => !last.includes(name));
+  const optional = [...new Set([...MODULES_BY_NEED.map(fileOf), ...others, ...last])].filter(
+    (name) => files.has(name) && name !== MAIN_FILE && !kept.map(fileOf).includes(name),
+  );
+  const fitting = new Map([...files].filter(([name]) => !optional.includes(name)));
+  for (const name of optional) {
+    const text = files.get(name) as string;
+    if (totalStoredBytes(fitting) + storedBytes(text.length) <= roomBytes) fitting.set(name, text);
+  }
+  return new Map([...files].filter(([name]) => fitting.has(name)));
+}
+
+/** The Storage of a board that has the firmware there, and starts it at power-up. */
+export function firmwareInStorage(board: Board, generic = false): Files {
   const files = storageFiles(generic ? 'generic' : board.name);
-  if (deferredModules(board.name).includes('transfer')) files.delete('spindown.transfer');
   if (generic) files.set('spindown.pins', JSON.stringify({ version: 1, ...board.wiring }));
   return files.set('.boot0', BOOT_LINE);
+}
+
+/** The Storage of a board that starts the firmware at power-up: from its spare page, if it has one. */
+export function flashedFiles(board: Board, generic = false): Files {
+  if (generic || !board.sparePage) return firmwareInStorage(board, generic);
+  return new Map([['.boot0', pageBootFile(board.sparePage)]]);
+}
+
+/** The spare page that goes with such a Storage, if its boot file looks there. */
+export function flashedPage({ name, sparePage }: Board, storage: Files): Buffer | undefined {
+  if (!sparePage || storage.get('.boot0') !== pageBootFile(sparePage)) return undefined;
+  return pageImage(sparePage, storageFiles(name));
 }
 
 let kernel: string | undefined;

@@ -3,8 +3,8 @@ import { BOARDS } from '../../../firmware/board/boards.js';
 import { crc32 } from '../../common/crc32.js';
 import { UserError } from '../../common/errors.js';
 import { sum } from '../../common/statistics.js';
+import { storedBytes } from '../../formats/storage.js';
 import { HOST_MODULES, type HostModule, storageFiles } from '../../toolchain/bundles.js';
-import { storedBytes } from '../../virtual/model/storage.js';
 import { call } from '../encode.js';
 import type { Link } from '../link.js';
 import { GENERIC, MAIN_FILE } from './plan.js';
@@ -49,6 +49,7 @@ async function makeRoom(link: Link, needed: HostModule[], bytes: number): Promis
 
 /** The program on the board runs on. A file that an earlier command left half stored is stored anew. */
 export async function provideModules(link: Link, modules: HostModule[]): Promise<void> {
+  if (await link.evaluate('!!global["\\xFF"].page')) return;
   const files = await sameBuild(link);
   const wanted = new Map<string, string>();
   for (const name of modules.map((module) => `${MAIN_FILE}.${module}`)) {

@@ -3,8 +3,8 @@ import { BOARDS } from '../../../firmware/board/boards.js';
 import { UserError } from '../../common/errors.js';
 import { sum } from '../../common/statistics.js';
 import { printable } from '../../common/terminal.js';
+import { storedBytes } from '../../formats/storage.js';
 import { BOOT_LINE, deferredModules, storageFiles } from '../../toolchain/bundles.js';
-import { storedBytes } from '../../virtual/model/storage.js';
 import { LOG_FILE, logBytes, SNAPSHOT_BYTES } from './saved-settings.js';
 
 export const MAIN_FILE = 'spindown';

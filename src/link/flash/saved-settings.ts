@@ -4,7 +4,7 @@ import type { SavedSettings } from '../../../firmware/settings/stored.js';
 import { definitions, type Value } from '../../../firmware/settings/table.js';
 import { crc32 } from '../../common/crc32.js';
 import { UserError } from '../../common/errors.js';
-import { storedBytes } from '../../virtual/model/storage.js';
+import { storedBytes } from '../../formats/storage.js';
 import { call } from '../encode.js';
 import { BoardError, type Link } from '../link.js';
 import { download, freeUp, STORAGE } from './upload.js';

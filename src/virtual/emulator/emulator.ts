@@ -1,14 +1,20 @@
 // The real Espruino interpreter on either emulated board, with the virtual drive on its pins.
 import type { Board } from '../../../firmware/board/boards.js';
 import { UserError } from '../../common/errors.js';
-import { type Image, readBootRom, readImage } from '../../formats/firmware-image.js';
-import { flashedFiles, HOST_MODULES } from '../../toolchain/bundles.js';
+import {
+  type Image,
+  overrunsPage,
+  pageIn,
+  readBootRom,
+  readImage,
+} from '../../formats/firmware-image.js';
+import { type Files, layOutStorage } from '../../formats/storage.js';
+import { firmwareInStorage, flashedFiles, flashedPage, thatFit } from '../../toolchain/bundles.js';
 import { type DriveOptions, VirtualDrive } from '../drive/drive.js';
 import { type DriveProfile, REFERENCE } from '../drive/profile.js';
 import { Socket } from '../drive/socket.js';
 import { Violation } from '../drive/task-file.js';
 import { I2cBus } from '../i2c/bus.js';
-import { storedBytes } from '../model/storage.js';
 import { Ports } from '../ports.js';
 import { Fault } from './cortex-m4/fault.js';
 import { EspruinoPico } from './espruino-pico.js';
@@ -28,10 +34,14 @@ export interface EmulatorOptions extends Images, DriveOptions {
   profile?: DriveProfile;
   /** What Storage holds at first. */
   files?: Map<string, string>;
+  /** What the spare page begins with. By default the firmware, if `files` start it from there. */
+  page?: Buffer;
   /** The true rate of the Espruino Pico's RC oscillator, which Espruino takes for 32,000 Hz. */
   lsiHz?: number;
 }
 
+/** Room in Storage for saving settings. */
+const SETTINGS_BYTES = 2560;
 const CONNECT_SECONDS = 20;
 /** For the board to notice that its port is open. */
 const OPENING_SECONDS = 0.01;
@@ -53,6 +63,8 @@ export class Emulator {
   readonly flash: NorFlash;
   /** The part of the flash that is Espruino's Storage. */
   readonly storage: Buffer;
+  /** The part that is the spare page. It is empty on a board that has none. */
+  readonly page: Buffer;
   /** How the board has spent its time. */
   readonly secondsIn: Record<PowerState, number> = { awake: 0, asleep: 0, deepSleep: 0 };
   /** Takes what the board prints, a character for each byte. */
@@ -87,7 +99,9 @@ export class Emulator {
     });
     this.flash = this.mcu.flash;
     this.storage = this.mcu.storage;
+    this.page = pageIn(this.board, this.flash.bytes);
     if (options.files) layOutStorage(this.storage, options.files);
+    (options.page ?? flashedPage(this.board, options.files ?? new Map()))?.copy(this.page);
   }
 
   /** Emulated time. The drive asks for it before there is a chip. */
@@ -257,29 +271,21 @@ function microcontroller(image: Image, options: EmulatorOptions, around: Surroun
   return new RaspberryPiPico(image.flash, readBootRom(bootrom), around);
 }
 
-/** Each file is its size, its name in 28 bytes, and its content up to a multiple of four. */
-function layOutStorage(storage: Buffer, files: Map<string, string>): void {
-  let at = 0;
-  storage.fill(0xff);
-  for (const [name, text] of files) {
-    if (at + storedBytes(text.length) > storage.length)
-      throw new UserError(`${name} does not fit into the board's Storage`);
-    storage.writeUInt32LE(text.length, at);
-    storage.write(name.padEnd(28, '\0') + text, at + 4, 'latin1');
-    at += storedBytes(text.length);
-  }
+/** The Storage of an emulated board that has been flashed, with these files of the user's. */
+export function flashedWith(images: Images, own?: Files, generic = false): Files {
+  const image = readImage(images.image, images.board);
+  const { board } = image;
+  const firmware = overrunsPage(image) ? firmwareInStorage : flashedFiles;
+  return thatFit(
+    new Map([...firmware(board, generic), ...(own ?? [])]),
+    board.storageBytes - SETTINGS_BYTES,
+  );
 }
 
-/** An emulator with the firmware and `files` in its Storage, run until it has looked for the drive. */
+/** An emulator with the firmware, and `files` in its Storage, run until it has looked for the drive. */
 export function bootFirmware(options: EmulatorOptions & { generic?: boolean }): Emulator {
-  const emulator = new Emulator(options);
-  const firmware = flashedFiles(emulator.board, options.generic);
-  const files = new Map([...firmware, ...(options.files ?? [])]);
-  const bytes = [...files.values()].reduce((sum, text) => sum + storedBytes(text.length), 0);
-  // The host stores these when it needs them, so they give way.
-  if (bytes > emulator.storage.length)
-    for (const name of HOST_MODULES) files.delete(`spindown.${name}`);
-  layOutStorage(emulator.storage, files);
+  const files = flashedWith(options, options.files, options.generic);
+  const emulator = new Emulator({ ...options, files });
   emulator.boot().evaluate('spindown.sync()');
   return emulator;
 }

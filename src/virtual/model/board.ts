@@ -1,10 +1,12 @@
 // A board without hardware: the shipped bundle, on as much of Espruino as it needs, in virtual time.
+import { createHash } from 'node:crypto';
 import { isAnyArrayBuffer } from 'node:util/types';
 import { type Context, createContext, isContext, runInContext } from 'node:vm';
 import type { Board } from '../../../firmware/board/boards.js';
 import type { Spindown } from '../../../firmware/spindown.js';
 import { crc32 } from '../../common/crc32.js';
-import { boardNamed, flashedFiles } from '../../toolchain/bundles.js';
+import { MAIN_FILE } from '../../formats/page.js';
+import { boardNamed, flashedFiles, flashedPage } from '../../toolchain/bundles.js';
 import { type DriveOptions, VirtualDrive } from '../drive/drive.js';
 import { type DriveProfile, REFERENCE } from '../drive/profile.js';
 import { Socket } from '../drive/socket.js';
@@ -13,6 +15,7 @@ import { Ports } from '../ports.js';
 import { type Attachment, type Hardware, nativeFunctions, pinFunctions } from './attachments.js';
 import { dateConstructor } from './date.js';
 import { EventLoop } from './event-loop.js';
+import { Flash } from './flash.js';
 import { FOR_OVERLAYS, forNode } from './for-node.js';
 import { Memory } from './memory.js';
 import { promiseConstructor } from './promise.js';
@@ -22,13 +25,16 @@ export interface BoardOptions extends DriveOptions {
   board?: string;
   attachment?: Attachment;
   profile?: DriveProfile;
-  /** What Storage holds. By default the firmware, its modules, and a boot file that starts it. */
+  /** What Storage holds. By default the firmware, or a boot file that starts it from the spare page. */
   files?: Map<string, string>;
+  /** What that page begins with. By default the firmware, if `files` start it from there. */
+  page?: Buffer;
   /** For the attachment `registers`: the kernel as JavaScript, if not the built one. */
   kernel?: string;
 }
 
 type Globals = Record<string, unknown>;
+type Peek = (address: number) => number;
 type Compiled = (...values: unknown[]) => void;
 
 /** Modules compiled once for all boards, by their text. */
@@ -45,6 +51,17 @@ function bytesOf(data: unknown): Buffer {
   return Buffer.concat(Array(repeated.count).fill(bytesOf(repeated.data)));
 }
 
+/** Builtins go in as arguments: looking them up in a `vm` context is ten times slower. */
+function loadModule(text: string, builtins: Globals): unknown {
+  const names = ['module', 'exports', ...Object.keys(builtins)];
+  const key = `${names} ${text}`;
+  const run = compiled.get(key) ?? (new Function(...names, forNode(text)) as Compiled);
+  compiled.set(key, run);
+  const module = { exports: {} };
+  run(module, module.exports, ...Object.values(builtins));
+  return module.exports;
+}
+
 export class VirtualBoard implements Hardware {
   readonly board: Board;
   readonly loop = new EventLoop();
@@ -54,6 +71,7 @@ export class VirtualBoard implements Hardware {
   readonly ports: Ports;
   readonly i2c = new I2cBus();
   readonly storage: Storage;
+  readonly flash: Flash;
   readonly kernel?: string;
   /** What `process.memory()` reports. */
   freeVariables = Infinity;
@@ -73,6 +91,8 @@ export class VirtualBoard implements Hardware {
 
   private readonly attachment: Attachment;
   private global: Context = {};
+  /** The text of the firmware that runs. */
+  private mainFile = '';
 
   /** Nothing runs until `boot()`. */
   constructor(options: BoardOptions = {}) {
@@ -85,6 +105,8 @@ export class VirtualBoard implements Hardware {
     this.storage = new Storage(
       options.files ?? flashedFiles(this.board, this.attachment === 'generic'),
     );
+    const page = options.page ?? flashedPage(this.board, this.storage.files);
+    this.flash = new Flash(this.board.sparePage, page);
     this.loop.beforeEvent = () => this.memory.expire();
   }
 
@@ -145,17 +167,33 @@ export class VirtualBoard implements Hardware {
   }
 
   private espruinoGlobals(): Globals {
-    const { loop, board } = this;
+    const { loop, board, flash } = this;
     const print = (...values: unknown[]): void => this.print(values.join(' '));
     const timer =
       (repeats: boolean) =>
       (callback: Compiled, ms: number, ...values: unknown[]) =>
         loop.setTimer(values.length ? () => callback(...values) : callback, ms, repeats);
     const clear = (id?: number): void => loop.clearTimer(id);
-    const modules = new Map<string, unknown>([['Storage', this.storage]]);
+    const modules = new Map<string, unknown>();
+    const libraries = new Map<string, unknown>([
+      ['Storage', this.storage],
+      ['Flash', flash],
+      ['crypto', { SHA256: (data: string) => createHash('sha256').update(bytesOf(data)).digest() }],
+    ]);
+    const addCached = (name: string, text?: string): void => {
+      if (text === undefined) throw new Error(`Module ${name} not found`);
+      if (name === MAIN_FILE) this.mainFile = text;
+      modules.set(name, loadModule(text, builtins));
+    };
+    const pins = pinFunctions(this);
+    const natives = nativeFunctions(this.attachment, this, () => this.mainFile);
 
     const globals: Globals = {
-      ...pinFunctions(this),
+      ...pins,
+      peek32: (address: number) =>
+        flash.holds(address)
+          ? flash.area(address, 4).readUInt32LE()
+          : (pins.peek32 as Peek)(address),
       ...FOR_OVERLAYS,
       Promise: promiseConstructor(loop),
       Date: dateConstructor(() => loop.seconds + this.clockOffset),
@@ -189,12 +227,18 @@ export class VirtualBoard implements Hardware {
         toUint8Array: (...data: unknown[]) => new Uint8Array(bytesOf(data)),
         toArrayBuffer: (text: string) => Uint8Array.from(bytesOf(text)).buffer,
         getClock: () => ({ hclk: board.clockHz }),
-        ...nativeFunctions(this.attachment, this, () => this.storage.read('spindown') ?? ''),
+        ...natives,
+        memoryArea: (address: number, bytes: number) =>
+          flash.holds(address)
+            ? flash.area(address, bytes).toString('latin1')
+            : natives.memoryArea(address, bytes),
         sum: (values: number[]) => values.reduce((sum, value) => sum + value, 0),
         ...this.extraE,
       },
+      Modules: { addCached, removeCached: (name: string) => void modules.delete(name) },
       require: (name: string): unknown => {
-        if (!modules.has(name)) modules.set(name, this.loadModule(name, builtins));
+        if (libraries.has(name)) return libraries.get(name);
+        if (!modules.has(name)) addCached(name, this.storage.read(name));
         return modules.get(name);
       },
       ...this.extraGlobals,
@@ -203,18 +247,5 @@ export class VirtualBoard implements Hardware {
     this.adaptGlobals(globals);
     const { '\xFF': _hidden, ...builtins } = globals;
     return globals;
-  }
-
-  /** Builtins go in as arguments: looking them up in a `vm` context is ten times slower. */
-  private loadModule(name: string, builtins: Globals): unknown {
-    const text = this.storage.read(name);
-    if (text === undefined) throw new Error(`Module ${name} not found`);
-    const names = ['module', 'exports', ...Object.keys(builtins)];
-    const key = `${names} ${text}`;
-    const run = compiled.get(key) ?? (new Function(...names, forNode(text)) as Compiled);
-    compiled.set(key, run);
-    const module = { exports: {} };
-    run(module, module.exports, ...Object.values(builtins));
-    return module.exports;
   }
 }

@@ -1,11 +1,5 @@
 // Espruino's Storage: files follow one another, and an erased one keeps its room until a compaction.
-
-const ERASED = '\xff';
-
-/** What a file takes of Storage: a header, and whole words. */
-export function storedBytes(length: number): number {
-  return 32 + Math.ceil(length / 4) * 4;
-}
+import { ERASED, storedBytes } from '../../formats/storage.js';
 
 /** Espruino's `Storage` module. Files are strings of bytes. */
 export class Storage {

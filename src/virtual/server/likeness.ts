@@ -96,13 +96,15 @@ export function makeLikeItsBoard(board: VirtualBoard): void {
   board.clockOffset = Date.UTC(likeness.firstYear, 0) / 1000;
   board.adaptGlobals = (globals) => {
     const process = globals.process as { env: object };
-    const require = globals.require as (name: string) => unknown;
+    const load = globals.require as (name: string) => unknown;
     Object.assign(process, { memory, on: lacking('process.on') });
     Object.assign(process.env, { MODULES: modules });
     globals.require = (name: string): unknown =>
-      name !== 'Storage' && modules.split(',').includes(name)
+      !['Storage', 'Flash', 'crypto'].includes(name) && modules.split(',').includes(name)
         ? lacking(`the module ${name}`)
-        : require(name);
+        : load(name);
+    fillIn(load('crypto') as object, 'crypto.', ['SHA1', 'SHA224']);
+    fillIn(globals.Modules as object, 'Modules.', ['getCached', 'removeAllCached']);
     // The model draws no current, so how it sleeps changes nothing.
     globals.setDeepSleep = () => {};
     fillIn(globals.E as object, 'E.', OF_E.split(/\s+/));

@@ -1,12 +1,11 @@
 // The board that `spindown sim` serves.
 
 import { UserError } from '../../common/errors.js';
-import { readImage } from '../../formats/firmware-image.js';
-import { boardNamed, deferredModules, flashedFiles } from '../../toolchain/bundles.js';
+import { boardNamed, flashedFiles } from '../../toolchain/bundles.js';
 import { DiskImage } from '../drive/disk-image.js';
 import type { Platters } from '../drive/medium.js';
 import { type DriveProfile, REFERENCE } from '../drive/profile.js';
-import { Emulator } from '../emulator/emulator.js';
+import { Emulator, flashedWith } from '../emulator/emulator.js';
 import { attachFram } from '../i2c/fram.js';
 import type { ChipName } from '../meter/chips.js';
 import { attachMeter } from '../meter/i2c.js';
@@ -44,14 +43,15 @@ export function makeBoard(options: SimBoardOptions): VirtualBoard | Emulator {
 function bareBoard(options: SimBoardOptions): VirtualBoard | Emulator {
   const { image, bootrom } = options;
   if (bootrom && !image) throw new UserError('the emulator needs --image as well as --bootrom');
-  const board = image
-    ? readImage(image, options.board).board
-    : boardNamed(options.board ?? 'raspberry-pi-pico');
-  const files = options.empty ? new Map() : flashedFiles(board);
-  for (const module of deferredModules(board.name)) files.delete(`spindown.${module}`);
-  for (const [name, text] of options.files ?? []) files.set(name, text);
   const drive = driveOf(options);
-  if (image) return new Emulator({ image, bootrom, files, ...drive });
+  const own = options.files ?? new Map();
+  if (image) {
+    const images = { image, bootrom, board: options.board };
+    const files = options.empty ? own : flashedWith(images, own);
+    return new Emulator({ ...images, files, ...drive });
+  }
+  const board = boardNamed(options.board ?? 'raspberry-pi-pico');
+  const files = new Map([...(options.empty ? [] : flashedFiles(board)), ...own]);
   return new VirtualBoard({ board: board.name, files, ...drive });
 }
 

@@ -1,6 +1,6 @@
 // The firmware in Espruino's memory, which is small and moves.
 import { describe, expect, it } from 'vitest';
-import { boardNamed, flashedFiles } from '../../../src/toolchain/bundles.js';
+import { boardNamed, firmwareInStorage, thatFit } from '../../../src/toolchain/bundles.js';
 import { Emulator } from '../../../src/virtual/emulator/emulator.js';
 import { ESPRUINO_PICO, onEachBoard } from '../../helpers/emulator.js';
 
@@ -39,7 +39,9 @@ onEachBoard('moving memory', ({ boot, images }) => {
   });
 
   it('loses none when Storage is compacted, and the firmware’s file moves', () => {
-    const files = new Map([['old', 'x'.repeat(601)], ...flashedFiles(boardNamed(images.board))]);
+    const board = boardNamed(images.board);
+    const firmware = thatFit(firmwareInStorage(board), board.storageBytes - 1024);
+    const files = new Map([['old', 'x'.repeat(601)], ...firmware]);
     const emulator = new Emulator({ ...images, files }).boot();
     emulator.evaluate(SECTOR);
     const address = () => emulator.evaluate('E.getAddressOf(require("Storage").read("spindown"))');

@@ -3,9 +3,8 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../../src/common/random.js';
-import { filesFor } from '../../../src/link/flash/plan.js';
 import { SAVED_OPENING } from '../../../src/link/program.js';
-import { BOOT_LINE } from '../../../src/toolchain/bundles.js';
+import { boardNamed, flashedFiles } from '../../../src/toolchain/bundles.js';
 import { compile } from '../../../src/toolchain/program/compile.js';
 import { DiskImage } from '../../../src/virtual/drive/disk-image.js';
 import { REFERENCE } from '../../../src/virtual/drive/profile.js';
@@ -21,7 +20,7 @@ const folder = scratchFolder();
 
 onEachBoard('an FRAM', ({ name, images }) => {
   it('is found, keeps sectors through defragmenting, reset() and a power cut, and shares its bus', () => {
-    const files = filesFor(name).set('.boot0', BOOT_LINE);
+    const files = flashedFiles(boardNamed(name));
     const emulator = new Emulator({ ...images, files, initially: 'standby' });
     const fram = attachFram(emulator, 32);
     const { spindle, medium } = emulator.drive;
@@ -64,8 +63,7 @@ describe.skipIf(ESPRUINO_PICO.skip || noMtools)('the logger on the emulated Espr
     spawnSync('mkfs.fat', ['-C', '-F', '16', '-s', '1', image, '8192']);
     const platters = new DiskImage(image);
     const { code } = await compile('examples/logger.ts');
-    const files = filesFor('espruino-pico')
-      .set('.boot0', BOOT_LINE)
+    const files = flashedFiles(boardNamed('espruino-pico'))
       .set('.boot1', SETUP)
       .set('.bootcde', `${SAVED_OPENING}${code}})()`);
     const profile = { ...REFERENCE, sectors: platters.sectors };

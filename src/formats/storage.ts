@@ -1,0 +1,37 @@
+// Espruino's Storage as it lies in flash. Each file is its size in a word, its name in 28 bytes,
+// and its content up to a multiple of four.
+import { UserError } from '../common/errors.js';
+
+/** Contents by name. A content is a string of bytes. */
+export type Files = Map<string, string>;
+
+/** What a byte of flash holds until it is programmed. */
+export const ERASED = '\xff';
+
+const SIZE_BYTES = 4;
+const NAME_BYTES = 28;
+
+export function wholeWords(bytes: number): number {
+  return Math.ceil(bytes / 4) * 4;
+}
+
+/** What a file of that length takes of Storage. */
+export function storedBytes(length: number): number {
+  return SIZE_BYTES + NAME_BYTES + wholeWords(length);
+}
+
+export function totalStoredBytes(files: Files): number {
+  return [...files.values()].reduce((total, text) => total + storedBytes(text.length), 0);
+}
+
+export function layOutStorage(storage: Buffer, files: Files): void {
+  let at = 0;
+  storage.fill(ERASED, 'latin1');
+  for (const [name, text] of files) {
+    if (at + storedBytes(text.length) > storage.length)
+      throw new UserError(`${name} does not fit into the board's Storage`);
+    storage.writeUInt32LE(text.length, at);
+    storage.write(name.padEnd(NAME_BYTES, '\0') + text, at + SIZE_BYTES, 'latin1');
+    at += storedBytes(text.length);
+  }
+}
