@@ -1,4 +1,4 @@
-// Runs after both `tsc` passes (see `npm run build`), and writes dist/bundles/.
+// Runs last in `npm run build`, and writes dist/bundles/.
 import { rmSync } from 'node:fs';
 import { BOARDS } from './dist/firmware/board/boards.js';
 import { COMPILED, I2C, KERNEL, PRIMITIVES } from './dist/src/toolchain/kernel.js';

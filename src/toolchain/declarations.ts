@@ -1,16 +1,17 @@
 // What the firmware's .d.ts files name: all that the world outside a bundle can see or supply.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import ts from 'typescript';
+import type { Node, SourceFile } from 'typescript';
+import { ts } from './typescript.js';
 
-function parse(path: string): ts.SourceFile {
+function parse(path: string): SourceFile {
   return ts.createSourceFile(path, readFileSync(path, 'utf8'), ts.ScriptTarget.Latest);
 }
 
 /** Property names that must survive minification. */
 export function publicNames(): string[] {
   const names = new Set(['\xFFcod', '\xFFsco']);
-  const visit = (node: ts.Node): void => {
+  const visit = (node: Node): void => {
     if (ts.isStringLiteral(node)) names.add(node.text);
     if ((ts.isTypeElement(node) || ts.isClassElement(node)) && node.name) {
       if (ts.isIdentifier(node.name)) names.add(node.name.text);

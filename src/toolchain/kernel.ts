@@ -9,7 +9,7 @@ import { assemble } from './assembler.js';
 import { compile } from './compiler.js';
 import { entryOffset } from './entry-points.js';
 
-/** Where `tsc -p firmware` puts its output. */
+/** Where the firmware's JavaScript is put. */
 export const COMPILED = resolve('dist/espruino');
 export const KERNEL = resolve(COMPILED, 'kernel/index.js');
 export const PRIMITIVES = resolve(COMPILED, 'kernel/primitives.js');
@@ -61,7 +61,7 @@ export async function kernelAssembly(
   const stubs = entries.map((name) => `mov r12, r15\nb enter\n.hword ${name}-.`);
   // Rollup tells two files' names apart with a `$`, which no label may have.
   const { assembly, variableBytes } = compile(
-    chunk.code.replaceAll('$', 'No'),
+    chunk.code.replaceAll('$', '_'),
     board.core === 'cortex-m4',
   );
   const parts = [...stubs, entering(variableBytes), assembly, primitivesFor(board)];

@@ -8,6 +8,7 @@ import type { Board } from '../../firmware/board/boards.js';
 import { withAppendix } from './appendix.js';
 import { espruinoGlobals, publicNames } from './declarations.js';
 import { espruinoProblems } from './espruino-check.js';
+import { flattened } from './flatten.js';
 import { inlined, withConstants } from './inline.js';
 import { COMPILED, nativeKernel } from './kernel.js';
 import { BUILD_ID, CORE, type Homes, SUPPLIED, splitOverlays } from './overlays.js';
@@ -66,7 +67,7 @@ function homesIn(chunk: OutputChunk): Homes {
 /** A name with a `$` is not shortened. The overlays' are about to go, and leave the short ones free. */
 async function minified(chunk: OutputChunk, homes: Homes): Promise<string> {
   const script = chunk.code.replace('export { $ };', '');
-  const plain = withConstants(inlined(script));
+  const plain = withConstants(inlined(flattened(script)));
   const program = parseScript(plain);
   const marked = (name: string): string | undefined =>
     homes.has(`$${name}`) ? `$${name}` : undefined;

@@ -13,6 +13,10 @@ export function parseScript(code: string, onComment: Comment[] = []): Program {
   return parse(code, { ecmaVersion: 'latest', ranges: true, onComment });
 }
 
+export function parseModule(code: string): Program {
+  return parse(code, { ecmaVersion: 'latest', ranges: true, sourceType: 'module' });
+}
+
 /** The node and all within it, each before those that it holds. */
 export function descendants(node: AnyNode, found: AnyNode[] = []): AnyNode[] {
   found.push(node);

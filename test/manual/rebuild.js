@@ -1,25 +1,19 @@
 // What `npm run build` would make of the firmware files that are named, for a part of its cost. It runs
 // in a copy of a built checkout, and bundles only for the board that `replay` and `sim` use.
 import { existsSync, statSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { rollup } from 'rollup';
 import { boardNamed } from '../../dist/src/toolchain/bundles.js';
+import { compiled, firmwareProgram } from '../../dist/src/toolchain/firmware-program.js';
 import { forBoard, withInstallers } from '../../dist/src/toolchain/plugins.js';
 
-// An import would first scan all of it for its exports.
-const ts = createRequire(import.meta.url)('typescript');
-const config = ts.getParsedCommandLineOfConfigFile('firmware/tsconfig.json', {}, ts.sys);
-const program = ts.createProgram(config.fileNames, config.options);
+const program = firmwareProgram();
 
 for (const path of process.argv.slice(2)) {
-  const source = program.getSourceFile(path);
-  const [problem] = ts.getPreEmitDiagnostics(program, source);
-  if (problem) throw new Error(ts.flattenDiagnosticMessageText(problem.messageText, '\n'));
   const hostCopy = `dist/${path.replace(/ts$/, 'js')}`;
-  program.emit(source, (output, code) => {
+  for (const [output, code] of compiled(program, path)) {
     writeFileSync(output, code);
     if (existsSync(hostCopy)) writeFileSync(hostCopy, code);
-  });
+  }
 }
 
 const bytesOf = (board) => statSync(`dist/bundles/${board.name}/spindown`).size;

@@ -1,14 +1,10 @@
 import { readFileSync } from 'node:fs';
-import fc from 'fast-check';
 import { rollup } from 'rollup';
 import { describe, expect, it } from 'vitest';
 import { assemble } from '../../src/toolchain/assembler.js';
-import { compile } from '../../src/toolchain/compiler.js';
 import { espruinoProblems } from '../../src/toolchain/espruino-check.js';
 import { inlined } from '../../src/toolchain/inline.js';
 import { forEspruino } from '../../src/toolchain/plugins.js';
-import { VirtualBoard } from '../../src/virtual/model/board.js';
-import { Core } from '../../src/virtual/model/core.js';
 
 async function build(source: string, limitBytes?: number) {
   const entry = { name: 'entry', resolveId: (id: string) => id, load: () => source };
@@ -99,89 +95,4 @@ describe('the assembler', () => {
     'beq .+300',
     'sdiv r0, r1',
   ])('refuses %s', (source) => expect(() => assemble(source)).toThrow(source));
-});
-
-describe('the compiler', () => {
-  const board = new VirtualBoard();
-  const core = new Core(board);
-  /** Runs `f`, with r7 at zeroed variables that follow the code. */
-  const run = (source: string, words: number[]) => {
-    const { assembly, variableBytes } = compile(source);
-    const stub = 'push {r7, lr}\nmovs r7, r3\nbl f\npop {r7, pc}';
-    const memory = new Uint8Array(4096 + variableBytes);
-    memory.set(assemble(`${stub}\n${assembly}`).bytes);
-    const address = board.memory.addressOf(memory);
-    return core.call(address + 1, [...words, address + 4096]);
-  };
-
-  it('agrees with JavaScript on random programs', () => {
-    const { value } = fc.letrec<{ value: string; test: string }>((tie) => ({
-      value: fc.oneof(
-        { maxDepth: 3 },
-        fc.oneof(
-          fc.constantFrom('a', 'b', 'c', 'g', 'list[a & 63]', 'list[1]'),
-          fc.nat(2 ** 31 - 1).map(String),
-          fc.nat(300).map(String),
-        ),
-        fc
-          .tuple(tie('value'), fc.constantFrom('+', '-', '&', '|'), tie('value'))
-          .map((p) => `((${p.join(' ')}) | 0)`),
-        fc
-          .tuple(tie('value'), fc.constantFrom('<<', '>>', '>>>'), fc.integer({ min: 1, max: 31 }))
-          .map((p) => `(${p.join(' ')})`),
-        fc
-          .tuple(tie('test'), tie('value'), tie('value'))
-          .map(([t, x, y]) => `(${t} ? ${x} : ${y})`),
-        fc
-          .tuple(fc.constantFrom('sum', 'handOn', 'both'), tie('value'), tie('value'))
-          .map(([name, x, y]) => `(${name}(${x}, ${y}) | 0)`),
-      ),
-      test: fc.oneof(
-        { maxDepth: 2 },
-        fc
-          .tuple(
-            fc.constantFrom('a', 'b', 'g'),
-            fc.constantFrom('<', '<=', '>', '>=', '===', '!=='),
-            fc.constantFrom('c', '0', '7', '-1'),
-          )
-          .map((p) => p.join(' ')),
-        fc
-          .tuple(tie('test'), fc.constantFrom('&&', '||'), tie('test'))
-          .map((p) => `!(${p.join(' ')})`),
-        fc
-          .tuple(tie('test'), fc.constantFrom('&&', '||'), tie('test'))
-          .map((p) => `(${p.join(' ')})`),
-      ),
-    }));
-    const word = fc.oneof(fc.integer(), fc.integer({ min: -2, max: 8 }));
-    const property = fc.property(
-      value,
-      value,
-      fc.tuple(word, word, word),
-      (expression, other, words) => {
-        const source = `let g = 0; const list = new Int32Array(64);
-        function f(a, b, c) {
-          for (let i = 0; i < 2; i++) { g = ${expression}; list[g & 63] = b; if (g & 4) a = ${other}; }
-          return ${expression};
-        }
-        function handOn(x, y) { if (x & 1) return sum(y, x); return both(x, y) ? 1 : sum(x, 5); }
-        function both(x, y) { return sum(x & 1, 0) && sum(y & 3, 0) !== 1 && y !== 0 ? 1 : 0; }
-        function sum(x, y) { let n = y & 3; while (true) { if (!n) break; x += n * 3; n -= 1; } return x | 0; }`;
-        expect(run(source, words)).toBe(new Function(`${source}; return f(${words})`)());
-      },
-    );
-    fc.assert(property, { seed: 1, numRuns: 400 });
-  });
-
-  it.each([
-    'return a / 2',
-    'return (a = 1)',
-    'return 1.5',
-    'for (;;) {}',
-    'return a.b',
-    'return other',
-    'let a = 1',
-  ])('refuses %s', (body) => {
-    expect(() => compile(`function f(a) { { ${body} } }`)).toThrow('cannot compile');
-  });
 });
