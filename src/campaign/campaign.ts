@@ -1,15 +1,15 @@
 // Runs many scenarios, on as many threads as there are cores.
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { drawScenario } from './draw.js';
+import { drawForMachineCode, drawScenario } from './draw.js';
 import { runFiles } from './files/run.js';
 import { powerCuts } from './power-cuts.js';
 import { type RunOptions, runScenario } from './run.js';
 import type { Scenario } from './scenario.js';
 
-/** A stretch of seeds, of the list of power cuts, or of the seeds for file operations. */
+/** A stretch of the list of power cuts, or of one of the three kinds of seed. */
 export interface Batch {
-  kind: 'seed' | 'cut' | 'files';
+  kind: 'seed' | 'machine-code' | 'cut' | 'files';
   first: number;
   count: number;
 }
@@ -23,7 +23,8 @@ export interface Tally {
   violations: { kind: Batch['kind']; number: number; rule: string; detail: string }[];
 }
 
-const BATCH_RUNS = 200;
+/** How many runs a thread is given at a time: a few seconds' worth. */
+const RUNS_AT_A_TIME = { seed: 200, cut: 200, files: 10, 'machine-code': 4 };
 let cuts: Scenario[] | undefined;
 
 export function allCuts(): Batch {
@@ -31,8 +32,9 @@ export function allCuts(): Batch {
   return { kind: 'cut', first: 0, count: cuts.length };
 }
 
-export function scenarioNumbered(kind: 'seed' | 'cut', number: number): Scenario {
+export function scenarioNumbered(kind: Exclude<Batch['kind'], 'files'>, number: number): Scenario {
   if (kind === 'seed') return drawScenario(number);
+  if (kind === 'machine-code') return drawForMachineCode(number);
   cuts ??= powerCuts();
   return cuts[number];
 }
@@ -79,6 +81,7 @@ export async function runInThreads(
 ): Promise<Tally> {
   const total = emptyTally();
   const end = whole.first + whole.count;
+  const share = RUNS_AT_A_TIME[whole.kind];
   let next = whole.first;
   const work = async (): Promise<void> => {
     const worker = new Worker(new URL('worker.js', import.meta.url), {
@@ -89,16 +92,16 @@ export async function runInThreads(
       worker.postMessage({
         kind: whole.kind,
         first: next,
-        count: Math.min(BATCH_RUNS, end - next),
+        count: Math.min(share, end - next),
       });
-      next += BATCH_RUNS;
+      next += share;
       const [part] = (await once(worker, 'message')) as [Tally];
       add(total, part);
       onPart(part, total.runs / whole.count);
     }
     await worker.terminate();
   };
-  const length = Math.min(threads, Math.ceil(whole.count / BATCH_RUNS));
+  const length = Math.min(threads, Math.ceil(whole.count / share));
   await Promise.all(Array.from({ length }, work));
   total.violations.sort((a, b) => a.number - b.number);
   return total;

@@ -1,9 +1,12 @@
 // Draws a scenario from a seed. Each seed keeps to a few kinds of fault and a few places on the disk,
 // so that things meet which an even spread would keep apart.
+import { BOARDS } from '../../firmware/board/boards.js';
 import type { Settings } from '../../firmware/spindown.js';
 import { CURES, QUIRKS } from '../virtual/drive/drive.js';
 import { Dice } from './dice.js';
 import { drawFram, FRAM_FAULTS } from './fram/draw.js';
+import { FRAM_PLOTS } from './fram/plots.js';
+import { type DrawPlot, PLOTS, type Plot } from './plots.js';
 import {
   type Action,
   DRIVES,
@@ -37,6 +40,7 @@ const NAMES = Object.keys(SETTINGS) as (keyof Settings)[];
 const COMMANDS = ['READ', 'WRITE', 'WRITE', 'FLUSH CACHE', 'STANDBY IMMEDIATE', 'READ VERIFY'];
 const SETUP_COMMANDS = ['IDLE', 'CHECK POWER MODE', 'IDENTIFY DEVICE'];
 const PLACE_SECTORS = 24;
+const MACHINE_CODE_PASSAGES = 12;
 
 type DrawFault = (dice: Dice, lba: number) => Fault;
 
@@ -119,9 +123,12 @@ class Author {
     const roll = dice.below(100);
     if (roll < 4) return this.stream();
     if (roll < 6) return this.burst();
-    if (roll < 8) return this.loneWaits();
-    if (roll < 22 && this.faults.length) return [this.timed(this.fault())];
-    return [this.timed(roll < 36 ? this.aside() : this.request())];
+    if (roll < 20 && this.faults.length) return [this.timed(this.fault())];
+    return [this.timed(roll < 35 ? this.aside() : this.request())];
+  }
+
+  plot(draw: DrawPlot): Plot {
+    return draw(this.dice, this.dice.pick(this.places));
   }
 
   setting(name: keyof Settings): number | string {
@@ -214,15 +221,6 @@ class Author {
     });
   }
 
-  /** Two reads that can wait, each at a stopped disk. The first start is the measure for the second. */
-  private loneWaits(): Step[] {
-    return [12, 6].flatMap((wait): Step[] => [
-      { seconds: 5, action: { kind: 'standby' } },
-      { seconds: 1, action: { kind: 'read', lba: this.lba(), sectors: 1, options: { wait } } },
-      { seconds: wait, action: { kind: 'status' } },
-    ]);
-  }
-
   /** Perhaps more requests at once than may wait. */
   private burst(): Step[] {
     const length = 4 + this.dice.below(18);
@@ -230,13 +228,25 @@ class Author {
   }
 }
 
-export function drawScenario(seed: number, withFram = seed % 2 === 0): Scenario {
+/** The seeds take the plots in turn, so that even a few of them have each. Every other has an FRAM. */
+function plotFor(seed: number): DrawPlot {
+  const turn = seed >>> 1;
+  if (seed % 2) return PLOTS[turn % PLOTS.length];
+  const plots = [...FRAM_PLOTS, ...FRAM_PLOTS, ...PLOTS];
+  return plots[turn % plots.length];
+}
+
+export function drawScenario(seed: number, mostPassages = 40): Scenario {
   const dice = new Dice(seed);
   const others = Object.keys(DRIVES) as Scenario['drive'][];
   const drive = dice.pick(['reference', 'past 2^32 sectors', dice.pick(others)]);
-  const fram = withFram ? drawFram(dice) : undefined;
+  const fram = seed % 2 ? undefined : drawFram(dice);
   const author = new Author(dice, DRIVES[drive].sectors, !!fram);
   const chosen = NAMES.filter(() => dice.chance(0.6));
+  const plot = author.plot(plotFor(seed));
+  const passages = Array.from({ length: 1 + dice.below(mostPassages) }, () => author.passage());
+  const place = plot.place ?? dice.pick(['first', 'first', 'last']);
+  const passagesBefore = place === 'first' ? 0 : passages.length;
   return {
     seed,
     drive,
@@ -250,8 +260,16 @@ export function drawScenario(seed: number, withFram = seed % 2 === 0): Scenario 
     settings: {
       ...Object.fromEntries(chosen.map((name) => [name, author.setting(name)])),
       ...(fram && dice.chance(0.03) && { fram: 'off' }),
+      ...(dice.chance(0.8) && plot.settings),
     },
-    steps: Array.from({ length: 5 + dice.below(fram ? 30 : 40) }, () => author.passage()).flat(),
+    steps: passages.toSpliced(passagesBefore, 0, plot.steps).flat(),
     quirks: QUIRKS.filter(() => dice.chance(0.5)),
+    ...plot.needs,
   };
+}
+
+/** Each instruction is emulated, so such a run is kept short. The boards take turns by pairs of seeds. */
+export function drawForMachineCode(seed: number): Scenario {
+  const board = BOARDS[(seed >>> 1) % BOARDS.length];
+  return { ...drawScenario(seed, MACHINE_CODE_PASSAGES), machineCode: board.name };
 }

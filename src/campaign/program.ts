@@ -63,7 +63,8 @@ export class Program {
     const { board } = this;
     board.boot(false);
     this.running = this.starting = true;
-    this.globals.require('spindown');
+    if (board.board.sparePage) board.evaluate(board.storage.read('.boot0') as string);
+    else this.globals.require('spindown');
     this.starting = false;
     board.spindown.on('error', (error) => {
       this.log(`error event: ${error.message}`);

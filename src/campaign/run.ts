@@ -1,5 +1,4 @@
 // Plays a scenario to the firmware on a virtual board, one turn of its event loop at a time.
-import { boardNamed, flashedFiles } from '../toolchain/bundles.js';
 import { identityBlock } from '../virtual/drive/identity-block.js';
 import { VirtualBoard } from '../virtual/model/board.js';
 import type { Checker } from './checker.js';
@@ -62,8 +61,10 @@ class Run {
       profile: SPEEDS[scenario.speed],
       initially: scenario.initially,
       quirks: scenario.quirks,
+      board: scenario.machineCode,
+      attachment: scenario.machineCode ? 'machine-code' : 'registers',
       kernel: options.kernel,
-      files: new Map(options.files ?? flashedFiles(boardNamed('raspberry-pi-pico'))),
+      files: options.files && new Map(options.files),
     });
     this.board.drive.resetLosesCache = scenario.resetLosesCache;
     this.faults = new Faults(this.board, dice, scenario);

@@ -108,6 +108,8 @@ export interface FramSetup {
 export interface Scenario {
   /** For the choices that are made as it runs. */
   seed: number;
+  /** The board whose machine code works the pins. With none, the kernel runs as JavaScript. */
+  machineCode?: string;
   drive: keyof typeof DRIVES;
   speed: keyof typeof SPEEDS;
   initially: 'idle' | 'standby';

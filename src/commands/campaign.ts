@@ -18,14 +18,15 @@ interface Options {
   seeds: string;
   first: string;
   seed?: string;
+  machineCode?: string;
   cut?: string;
   files?: string;
 }
 
 /** Seeds are 32 bits wide, and beyond that would repeat. */
 const LAST_SEED = 2 ** 32 - 1;
-/** A run of file operations takes as long as dozens of the others. */
-const SEEDS_PER_FILE_RUN = 200;
+/** A run of machine code, or of file operations, takes as long as dozens of the others. */
+const SEEDS_PER_SLOW_RUN = 200;
 const MOST_SHOWN = 20;
 
 function wholeNumber(flag: string, text: string, most: number): number {
@@ -60,17 +61,16 @@ async function runAll(label: string, batch: Batch): Promise<Tally> {
 
 async function run(options: Options): Promise<void> {
   if (options.seed !== undefined) return replayOne('seed', options.seed);
+  if (options.machineCode !== undefined) return replayOne('machine-code', options.machineCode);
   if (options.cut !== undefined) return replayOne('cut', options.cut);
   if (options.files !== undefined) return replayOne('files', options.files);
   const first = wholeNumber('first', options.first, LAST_SEED);
   const count = wholeNumber('seeds', options.seeds, LAST_SEED + 1 - first);
   const cuts = await runAll('power cuts', allCuts());
   const seeds = await runAll('seeds', { kind: 'seed', first, count });
-  const files = await runAll('files', {
-    kind: 'files',
-    first,
-    count: Math.ceil(count / SEEDS_PER_FILE_RUN),
-  });
+  const slow = { first, count: Math.ceil(count / SEEDS_PER_SLOW_RUN) };
+  const machineCode = await runAll('machine code', { kind: 'machine-code', ...slow });
+  const files = await runAll('files', { kind: 'files', ...slow });
 
   const row = (name: string, tally: Tally): string[] => [
     name,
@@ -86,24 +86,28 @@ async function run(options: Options): Promise<void> {
       ['', 'runs', 'requests', 'simulated', 'violations'],
       row('power cuts', cuts),
       row(`seeds from ${first}`, seeds),
+      row('machine code', machineCode),
       row('file operations', files),
     ]),
   );
   console.log(`\n${table([['fault', 'struck'], ...faults.map((f) => [f, `${seeds.faults[f]}`])])}`);
-  if ([cuts, seeds, files].some(({ violations }) => violations.length)) process.exitCode = 1;
+  if ([cuts, seeds, machineCode, files].some(({ violations }) => violations.length))
+    process.exitCode = 1;
 }
 
 export default function campaign(command: Command): void {
-  const alone = (flags: string, help: string, ...others: string[]): Option =>
-    new Option(flags, help).conflicts(['seeds', 'first', ...others]);
+  const alone = (flags: string, help: string): Option => {
+    const option = new Option(flags, `replay ${help}, with a log`);
+    const all = ['seeds', 'first', 'seed', 'machineCode', 'cut', 'files'];
+    return option.conflicts(all.filter((name) => name !== option.attributeName()));
+  };
   command
     .description('hold the firmware to its guarantees under simulated power cuts and faults')
     .option('--seeds <count>', 'how many random runs to make', '100000')
     .option('--first <seed>', 'the first seed', '1')
-    .addOption(alone('--seed <seed>', 'replay one seed, with a log', 'cut'))
-    .addOption(alone('--cut <number>', 'replay one power cut, with a log', 'seed'))
-    .addOption(
-      alone('--files <seed>', 'replay one run of file operations, with a log', 'seed', 'cut'),
-    )
+    .addOption(alone('--seed <seed>', 'one seed'))
+    .addOption(alone('--machine-code <seed>', "one run of a board's machine code"))
+    .addOption(alone('--cut <number>', 'one power cut'))
+    .addOption(alone('--files <seed>', 'one run of file operations'))
     .action(run);
 }

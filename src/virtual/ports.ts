@@ -10,7 +10,7 @@ export interface PortState {
   enabled: number;
 }
 
-interface Pin {
+export interface Pin {
   port: PortState;
   bit: number;
 }

@@ -74,7 +74,7 @@ export const BUGS: Bug[] = [
     'kernel/write-back',
     /cache.setState\(untried[^;]+;/,
     'cache.discard(16);',
-    LATEST,
+    DURABLE,
   ],
   [
     'let a bad sector hold up the stop',
@@ -308,24 +308,3 @@ export const FILE_BUGS: Bug[] = [
     SOUND,
   ],
 ];
-
-/** Where the search begins, for the bugs that few seeds catch. It only saves time. */
-export const FIRST_SEEDS: Record<string, number> = {
-  'drop a refused sector': 669,
-  'let a bad sector hold up the stop': 165,
-  'never cut the supply in recovery': 47,
-  'take any drive for our own': 85,
-  'start with IDLE alone': 293,
-  'stop a disk without asking whether it spins': 111,
-  'leave a disk that was found stopped unwatched': 1429,
-  'believe any IDENTIFY block': 119,
-  'move unaligned bytes in one direction only': 33,
-  'call the kernel where it was before a listener ran': 55,
-  'never replace a lost timer': 40,
-  'rewrite a sector where it lies': 116,
-  'believe what the FRAM gives back': 112,
-  'overlook that a PC has written to the disk': 64,
-  'lose a decayed sector without a word': 112,
-  'give the sectors to any drive': 54,
-  'overlook a link that waits in the FRAM': 188,
-};

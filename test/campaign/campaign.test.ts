@@ -1,5 +1,6 @@
 // A share of the long campaign, and the command that runs it.
 import { expect, it } from 'vitest';
+import { BOARDS } from '../../firmware/board/boards.js';
 import {
   allCuts,
   type Batch,
@@ -8,10 +9,11 @@ import {
   scenarioNumbered,
 } from '../../src/campaign/campaign.js';
 import { Dice } from '../../src/campaign/dice.js';
-import { drawScenario } from '../../src/campaign/draw.js';
+import { drawForMachineCode, drawScenario } from '../../src/campaign/draw.js';
 import { runScenario } from '../../src/campaign/run.js';
 import { REMAINS } from '../../src/campaign/scenario.js';
 import { spindown } from '../helpers/cli.js';
+import { MACHINE_CODE, SEEDS } from './share.js';
 
 function run(batch: Batch) {
   const tally = runBatch(batch);
@@ -29,9 +31,17 @@ function cutsWithoutFram() {
   );
 }
 
-it('250 seeds, with every kind of fault among them, break no guarantee', () => {
-  const { faults } = run({ kind: 'seed', first: 1, count: 250 });
+it(`${SEEDS.count} seeds, with every kind of fault among them, break no guarantee`, () => {
+  const { faults } = run(SEEDS);
   expect(Object.values(faults).filter((times) => times >= 3)).toHaveLength(26);
+});
+
+it("nor does either board's machine code, with an FRAM or without", () => {
+  const { kind, first, count } = MACHINE_CODE;
+  const drawn = Array.from({ length: count }, (_, i) => drawForMachineCode(first + i));
+  const setups = new Set(drawn.map(({ machineCode, fram }) => `${machineCode} ${!!fram}`));
+  expect(setups.size).toBe(2 * BOARDS.length);
+  expect(Object.keys(run({ kind, first, count }).faults).length).toBeGreaterThan(4);
 });
 
 it('a power cut that tears a sector, at any bus operation of a write, flush or stop, breaks none', () => {
@@ -65,6 +75,7 @@ it('a seed gives the same run in another process, and prints it', async () => {
 
 it.each([
   ['--seeds', 'many'],
+  ['--machine-code', '1.5'],
   ['--first', '-1'],
   ['--seed', '4294967296'],
 ])('the campaign refuses %s %s', async (flag, value) => {

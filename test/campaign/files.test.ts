@@ -2,9 +2,10 @@
 import { expect, it } from 'vitest';
 import { runBatch } from '../../src/campaign/campaign.js';
 import { spindown } from '../helpers/cli.js';
+import { FILE_OPERATIONS } from './share.js';
 
 it('power cuts inside file operations break no guarantee', () => {
-  const { violations, faults } = runBatch({ kind: 'files', first: 1, count: 12 });
+  const { violations, faults } = runBatch(FILE_OPERATIONS);
   expect(violations).toEqual([]);
   expect(faults['power cut']).toBeGreaterThan(2000);
 });

@@ -3,15 +3,11 @@ import { join } from 'node:path';
 import { rollup } from 'rollup';
 import { describe, expect, it } from 'vitest';
 import { runBatch } from '../../src/campaign/campaign.js';
-import { drawScenario } from '../../src/campaign/draw.js';
-import { runFiles } from '../../src/campaign/files/run.js';
-import { runScenario } from '../../src/campaign/run.js';
 import { boardNamed } from '../../src/toolchain/bundles.js';
 import { COMPILED, I2C, KERNEL, PRIMITIVES } from '../../src/toolchain/kernel.js';
 import { forBoard, withInstallers } from '../../src/toolchain/plugins.js';
-import { BUGS, type Bug, FILE_BUGS, FIRST_SEEDS, FRAM_BUGS } from './bugs.js';
-
-const MOST_SEEDS = 1000;
+import { BUGS, type Bug, FILE_BUGS, FRAM_BUGS } from './bugs.js';
+import { FILE_OPERATIONS, SEEDS } from './share.js';
 
 const inKernel = ([, file]: Bug): boolean => file.startsWith('kernel/');
 const SWITCHED = [...BUGS, ...FRAM_BUGS, ...FILE_BUGS].filter((bug) => !inKernel(bug));
@@ -69,13 +65,15 @@ it('the firmware passes when it is built this way, with every bug off', async ()
 });
 
 describe.each([
-  ['without an FRAM', BUGS, (seed, options) => runScenario(drawScenario(seed, false), options)],
-  ['with an FRAM', FRAM_BUGS, (seed, options) => runScenario(drawScenario(seed, true), options)],
-  ['among file operations', FILE_BUGS, runFiles],
-] as [string, Bug[], typeof runFiles][])('%s', (_, bugs, run) => {
-  it.each(bugs.map((bug) => [bug[0], bug] as const))('catches: %s', async (name, bug) => {
+  ['without an FRAM', BUGS, SEEDS, (seed: number) => seed % 2 === 1],
+  ['with an FRAM', FRAM_BUGS, SEEDS, (seed: number) => seed % 2 === 0],
+  ['among file operations', FILE_BUGS, FILE_OPERATIONS, () => true],
+])('%s', (_, bugs, { kind, first, count }, applies) => {
+  it.each(bugs.map((bug) => [bug[0], bug] as const))('catches: %s', async (_, bug) => {
     const options = await planted(bug);
-    const seeds = Array.from({ length: MOST_SEEDS }, (_, i) => (FIRST_SEEDS[name] ?? 1) + i);
-    expect(seeds.find((seed) => run(seed, options).violation?.rule === bug[4])).toBeDefined();
+    const seeds = Array.from({ length: count }, (_, i) => first + i).filter(applies);
+    const catches = (seed: number): boolean =>
+      runBatch({ kind, first: seed, count: 1 }, options).violations[0]?.rule === bug[4];
+    expect(seeds.find(catches)).toBeDefined();
   });
 });

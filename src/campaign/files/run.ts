@@ -23,6 +23,11 @@ const NAMES = [
   'n'.repeat(120),
 ];
 const SIZES = [0, 30, 30, 30, 500, 512, 1500, 4000];
+const WRITES = ['appendFile', 'appendFile', 'writeFile'] as const;
+/** Pairs of seeds take these in turn, so that even a few have the large caches and the small. */
+const CACHE_SECTORS = [64, 64, 1, 8, 0, 2, 64];
+/** Of the volume's clusters. */
+const USABLE_SHARES = [0.05, 0.1, 1];
 /** Of the sectors in the drive's cache, so many are tried alone and left out alone. */
 const SINGLED_OUT = 4;
 const MOST_TURNS = 1e5;
@@ -50,6 +55,19 @@ function moved(tree: Tree, from: string, to?: string): Tree {
   return result;
 }
 
+function dataFor(serial: number, bytes: number): string {
+  return ''.padEnd(bytes, `<${serial}>`);
+}
+
+function writing(call: (typeof WRITES)[number], path: string, data: string, tree: Tree): Operation {
+  const before = (call === 'appendFile' && tree.get(path)) || '';
+  return {
+    label: `${call} ${path} ${data.length}`,
+    start: (files) => files[call](path, data),
+    states: [changed(tree, path, before), changed(tree, path, before + data)],
+  };
+}
+
 /** One that must succeed. */
 function drawOperation(tree: Tree, dice: Dice, serial: number): Operation {
   const folders = [...tree.keys()].filter((path) => tree.get(path) === null);
@@ -57,19 +75,10 @@ function drawOperation(tree: Tree, dice: Dice, serial: number): Operation {
   const path = tree.size && dice.chance(0.5) ? dice.pick([...tree.keys()]) : anyPath();
   const to = anyPath();
   const old = tree.get(path);
-  const data = ''.padEnd(dice.pick(SIZES), `<${serial}>`);
-  const choices: Operation[] = [];
+  const data = dataFor(serial, dice.pick(SIZES));
+  const choices = old === null ? [] : WRITES.map((call) => writing(call, path, data, tree));
   const offer = (label: string, start: Operation['start'], ...states: Tree[]): number =>
     choices.push({ label, start, states });
-  for (const call of old === null ? [] : (['appendFile', 'appendFile', 'writeFile'] as const)) {
-    const before = (call === 'appendFile' && old) || '';
-    offer(
-      `${call} ${path} ${data.length}`,
-      (files) => files[call](path, data),
-      changed(tree, path, before),
-      changed(tree, path, before + data),
-    );
-  }
   if (old === undefined)
     offer(`mkdir ${path}`, (files) => files.mkdir(path), changed(tree, path, null));
   else {
@@ -107,8 +116,10 @@ class Run {
   ) {
     this.dice = new Dice(seed);
     this.board = this.newBoard();
-    this.cacheSectors = this.dice.pick([0, 1, 2, 8, 64, 64, 64]);
-    makeVolume(this.board.drive.medium, this.dice.chance(0.5), this.dice);
+    const turn = (seed - 1) >>> 1;
+    this.cacheSectors = CACHE_SECTORS[turn % CACHE_SECTORS.length];
+    const usable = USABLE_SHARES[turn % USABLE_SHARES.length];
+    makeVolume(this.board.drive.medium, this.dice.chance(0.5), usable, this.dice);
     this.board.drive.listeners.push(({ name }) => name === 'FLUSH CACHE' && this.tryCuts());
     if (seed % 2) return;
     const chips = new Chips(this.board, this.dice, { parts: ['MB85RC256V'], holds: 'its format' });
@@ -124,22 +135,46 @@ class Run {
     const { board, dice, outcome } = this;
     this.boot();
     while (outcome.requests < OPERATIONS && !outcome.violation) {
-      const { label, start, states, moves } = drawOperation(
-        this.states.at(-1) as Tree,
-        dice,
-        outcome.requests++,
-      );
-      this.options.log?.(`${board.loop.seconds.toFixed(3)} ${label}`);
-      this.moving = moves && this.states.every((state) => state.has(moves[0])) ? moves : undefined;
-      this.states.push(...states);
+      if (this.chips && dice.chance(0.1)) this.logToFram();
+      const operation = drawOperation(this.tree, dice, outcome.requests);
       const turns = dice.chance(0.05) ? dice.between(1, 100) : Infinity;
-      if (!this.settles(start(board.spindown.use('files')), turns)) this.cutPower();
-      else if (this.chips && dice.chance(0.4)) this.commit();
+      if (!this.perform(operation, turns)) this.cutPower();
+      else if (this.chips && dice.chance(0.4)) this.commit(dice.chance(0.6));
       else if (dice.chance(0.1)) this.sync();
       else if (dice.chance(0.2)) board.run(dice.between(1, 60));
     }
     this.sync();
     outcome.seconds = board.loop.seconds;
+  }
+
+  private get tree(): Tree {
+    return this.states.at(-1) as Tree;
+  }
+
+  /** Returns whether it has ended within so many turns. */
+  private perform({ label, start, states, moves }: Operation, turns = Infinity): boolean {
+    const { board } = this;
+    this.outcome.requests++;
+    this.options.log?.(`${board.loop.seconds.toFixed(3)} ${label}`);
+    this.moving = moves && this.states.every((state) => state.has(moves[0])) ? moves : undefined;
+    this.states.push(...states);
+    return this.settles(start(board.spindown.use('files')), turns);
+  }
+
+  /** As a logger does: a file that is on the stopped disk grows, a commit at a time. */
+  private logToFram(): void {
+    const { board, dice, outcome } = this;
+    const files = [...this.tree].filter(([, content]) => content);
+    if (!files.length) return;
+    const [path] = dice.pick(files);
+    this.sync();
+    this.settles(board.spindown.standby(), Infinity);
+    for (let lines = 3 + dice.below(3); lines > 0; lines--) {
+      const data = dataFor(outcome.requests, dice.pick(SIZES.slice(-2)));
+      this.perform(writing('appendFile', path, data, this.tree));
+      this.commit(false);
+    }
+    this.sync();
   }
 
   private newBoard(platters?: Platters): VirtualBoard {
@@ -184,13 +219,13 @@ class Run {
   }
 
   /** The disk is stopped now and then, or the FRAM would have nothing to do. */
-  private commit(): void {
+  private commit(thenStop: boolean): void {
     const { spindown } = this.board;
     this.options.log?.('commit');
     this.settles(spindown.commit(), Infinity);
     this.committed = this.states.length - 1;
     this.checkWithFram([]);
-    if (this.dice.chance(0.6)) this.settles(spindown.standby(), Infinity);
+    if (thenStop) this.settles(spindown.standby(), Infinity);
   }
 
   private someCached(): number[] {
@@ -262,7 +297,7 @@ class Run {
       let tree = this.checkFiles(inspect(sector), states, when);
       if (hasNote(sector)) tree = this.checkFiles(inspect(this.mounted(sector)), states, when);
       const [from, to] = this.moving ?? [];
-      if (from && to && !tree.has(from) && tree.get(to) !== this.states.at(-1)?.get(to))
+      if (from && to && !tree.has(from) && tree.get(to) !== this.tree.get(to))
         this.violate('a file has its old name or its new one', `${from}, ${when}`);
       return tree;
     } catch (error) {

@@ -14,10 +14,9 @@ export function hasNote(sector: Sectors): boolean {
   return sector(RESERVED + FAT_SECTORS).includes('undo');
 }
 
-export function makeVolume(medium: Medium, fat32: boolean, dice: Dice): void {
+export function makeVolume(medium: Medium, fat32: boolean, usable: number, dice: Dice): void {
   const width = fat32 ? 4 : 2;
   const endMark = fat32 ? 0xfffffff : 0xffff;
-  const usable = dice.pick([0.05, 0.1, 1]);
   const fat = Buffer.alloc(FAT_SECTORS * 512);
   let free = 0;
   for (let cluster = 0; cluster < CLUSTERS + 2; cluster++) {

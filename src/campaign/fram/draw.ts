@@ -1,7 +1,8 @@
 // Draws what only a run with an FRAM has: the chips, and their faults.
 import type { FramPart } from '../../virtual/i2c/fram.js';
 import type { Dice } from '../dice.js';
-import { type ChipFault, type Fault, type FramSetup, REMAINS } from '../scenario.js';
+import { restart } from '../plots.js';
+import type { ChipFault, Fault, FramSetup } from '../scenario.js';
 
 /** Small ones fill up within a run, and cost least to simulate. */
 const SMALL: FramPart[][] = [['MB85RC256V'], ['MB85RC512T'], ['MB85RC256V', 'MB85RC256V']];
@@ -16,10 +17,6 @@ export function drawFram(dice: Dice): FramSetup {
       ? 'its format'
       : dice.pick(['zeros', 'zeros', 'ones', 'other data', 'a later format']),
   };
-}
-
-function restart(dice: Dice): Fault {
-  return dice.pick([{ kind: 'board resets' }, { kind: 'power cut', remains: dice.pick(REMAINS) }]);
 }
 
 /** It lasts for a few bytes or for many requests, and may be there when the board starts. */

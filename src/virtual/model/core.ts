@@ -1,6 +1,6 @@
 // Runs a bundle's machine code on the rp2040js core, with the board's own GPIO registers mapped in.
 import { RP2040 } from 'rp2040js';
-import type { PortState } from '../ports.js';
+import type { Pin, PortState } from '../ports.js';
 import type { Hardware } from './attachments.js';
 
 const STACK = 0x2000_0000;
@@ -9,15 +9,25 @@ const RETURN = 0x2000_8000;
 const NOP = 0xbf00;
 /** With CBNZ, the only instruction in the STM32's bundle that the RP2040's core lacks. */
 const CBZ = 0xb100;
+/** The loop of `delay` in firmware/kernel/thumb-code.ts: `subs r3, #1` and `bne .-2`. */
+const DELAY_LOOP = [0x3b01, 0xd1fd];
+const DELAY_TURN_CYCLES = 3;
 /** What a function must leave in r4 to r11 for the interpreter. */
 const CANARY = 0x5afe_0000;
 
+const floats = ({ port, bit }: Pin): boolean => !(((port.enabled & ~port.output) >> bit) & 1);
+
 export class Core {
   private readonly chip = new RP2040();
+  private readonly scl: Pin;
+  private readonly sda: Pin;
+  private running = false;
 
   constructor(private readonly hardware: Hardware) {
     const { chip } = this;
-    const { memory } = hardware;
+    const { board, memory, ports } = hardware;
+    this.scl = ports.pin(board.wiring.scl);
+    this.sda = ports.pin(board.wiring.sda);
     const own = (address: number): boolean =>
       address >= STACK && address < STACK_TOP && !(address & 3);
     chip.readUint8 = (address) => memory.load(address, 1);
@@ -35,29 +45,61 @@ export class Core {
   }
 
   call(address: number, words: number[]): number {
+    if (this.running) return this.callAside(address, words);
+    this.running = true;
+    try {
+      return this.run(address, words, STACK_TOP);
+    } finally {
+      this.running = false;
+    }
+  }
+
+  /** For an observer that asks for the status in the midst of a bus cycle. It takes no time. */
+  private callAside(address: number, words: number[]): number {
+    const { core } = this.chip;
+    const { loop } = this.hardware;
+    const [registers, flags, seconds] = [core.registers.slice(), core.APSR, loop.seconds];
+    const result = this.run(address, words, core.SP);
+    core.registers.set(registers);
+    core.APSR = flags;
+    loop.seconds = seconds;
+    return result;
+  }
+
+  private run(address: number, words: number[], stack: number): number {
     const { core } = this.chip;
     const { board, loop } = this.hardware;
     if (!(address & 1)) throw new Error('a call that is not in Thumb state');
     core.registers.set(words);
     for (let r = 4; r < 12; r++) core.registers[r] = CANARY + r;
-    core.SP = STACK_TOP;
+    core.SP = stack;
     core.LR = RETURN + 1;
     core.PC = address - 1;
     const start = loop.seconds;
+    const isM4 = board.core === 'cortex-m4';
     for (let cycles = 0; core.PC !== RETURN; loop.seconds = start + cycles / board.clockHz) {
-      cycles += board.core === 'cortex-m4' ? this.stepAsFastestM4() : core.executeInstruction();
+      const opcode = this.chip.readUint16(core.PC);
+      if (opcode === DELAY_LOOP[0]) cycles += this.skipDelay();
+      cycles += isM4 ? this.stepAsFastestM4(opcode) : core.executeInstruction();
     }
     const kept = core.registers.slice(4, 12).every((value, i) => value === CANARY + 4 + i);
-    if (!kept || core.SP !== STACK_TOP)
-      throw new Error('machine code broke the calling convention');
+    if (!kept || core.SP !== stack) throw new Error('machine code broke the calling convention');
     return core.registers[0] | 0;
   }
 
+  /** Most instructions would go into waiting. This leaves a delay only its last turn, and gives the others' cycles. */
+  private skipDelay(): number {
+    const { core } = this.chip;
+    const turns = core.registers[3];
+    if (this.chip.readUint16(core.PC + 2) !== DELAY_LOOP[1] || !turns) return 0;
+    core.registers[3] = 1;
+    return (turns - 1) * DELAY_TURN_CYCLES;
+  }
+
   /** At best a Cortex-M4 pipelines each load and store, drops a NOP and refills in one cycle. */
-  private stepAsFastestM4(): number {
+  private stepAsFastestM4(opcode: number): number {
     const { core } = this.chip;
     const from = core.PC;
-    const opcode = this.chip.readUint16(from);
     if ((opcode & 0xf500) === CBZ) {
       const taken = !core.registers[opcode & 7] === !(opcode & 0x800);
       core.PC += taken ? 4 + ((opcode >> 3) & 64) + ((opcode >> 2) & 62) : 2;
@@ -101,18 +143,11 @@ export class Core {
       if (offset === gpio.clear) port.output &= ~(value >>> gpio.clearShift);
       if (offset === gpio.set) port.output |= gpio.clearShift ? value & 0xffff : value;
     } else throw new Error(`a write to GPIO register ${offset}`);
-    const { board, ports, i2c } = this.hardware;
-    const floats = (name: string): boolean => {
-      const pin = ports.pin(name);
-      return !(((pin.port.enabled & ~pin.port.output) >> pin.bit) & 1);
-    };
-    ports.changed();
-    i2c.drive(floats(board.wiring.scl), floats(board.wiring.sda));
+    this.hardware.ports.changed();
+    this.hardware.i2c.drive(floats(this.scl), floats(this.sda));
   }
 
   private dataLine(port: PortState): number {
-    const { board, ports, i2c } = this.hardware;
-    const pin = ports.pin(board.wiring.sda);
-    return pin.port === port && i2c.sda ? 1 << pin.bit : 0;
+    return this.sda.port === port && this.hardware.i2c.sda ? 1 << this.sda.bit : 0;
   }
 }
