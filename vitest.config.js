@@ -4,6 +4,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
+    setupFiles: ['test/helpers/setup.ts'],
     // Many tests wait for a simulated board, so there is a worker more than there are cores.
     maxWorkers: availableParallelism() + 1,
     // A worker keeps its modules from file to file, and with them what Node has compiled.

@@ -1,8 +1,7 @@
 // Holds the manual's lists of modules and of commands to the build.
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { filesFor } from '../src/link/flash/plan.js';
-import { storageFiles } from '../src/toolchain/bundles.js';
+import { HOST_MODULES, storageFiles } from '../src/toolchain/bundles.js';
 
 const BOARD = 'espruino-pico';
 
@@ -30,16 +29,15 @@ describe('the page on modules', () => {
   const halfKibs = (files: [string, string][]) =>
     Object.fromEntries(files.map(([name, text]) => [name, Math.ceil(text.length / 512) / 2]));
   const modules = [...storageFiles(BOARD)].filter(([name]) => name !== 'spindown');
-  const flashed = filesFor(BOARD);
+  const isHosts = ([name]: [string, string]) =>
+    HOST_MODULES.some((module) => name === `spindown.${module}`);
 
-  it('has those that flash stores, with their sizes', () => {
-    expect(listed('For programs')).toEqual(halfKibs(modules.filter(([name]) => flashed.has(name))));
+  it('has those for programs, with their sizes', () => {
+    expect(listed('For programs')).toEqual(halfKibs(modules.filter((file) => !isHosts(file))));
   });
 
-  it('has those that come when needed, with their sizes', () => {
-    expect(listed('For the host')).toEqual(
-      halfKibs(modules.filter(([name]) => !flashed.has(name))),
-    );
+  it('has those for the host, with their sizes', () => {
+    expect(listed('For the host')).toEqual(halfKibs(modules.filter(isHosts)));
   });
 });
 

@@ -43,8 +43,7 @@ export interface Gpio {
   directionBits: number;
 }
 
-/** A page of flash that Espruino leaves alone. It can only be erased whole. */
-export interface SparePage {
+export interface FlashArea {
   address: number;
   bytes: number;
 }
@@ -59,8 +58,10 @@ export interface Board {
   clockHz: number;
   /** The most that the main bundle may take of Espruino's Storage. */
   bundleLimitBytes: number;
-  storageBytes: number;
-  sparePage?: SparePage;
+  /** Espruino's Storage, and the size of the pages in which it is erased. */
+  storage: FlashArea & { pageBytes: number };
+  /** A page of flash that Espruino leaves alone. It can only be erased whole. */
+  sparePage?: FlashArea;
   gpio: Gpio;
   wiring: Wiring;
 }
@@ -81,7 +82,7 @@ export const BOARDS: Board[] = [
     clockHz: 84e6,
     // A test holds ours to 38 KiB. The rest is for a policy of your own.
     bundleLimitBytes: 40 * 1024,
-    storageBytes: 48 * 1024,
+    storage: { address: 0x08004000, bytes: 48 * 1024, pageBytes: 16 * 1024 },
     sparePage: { address: 0x08060000, bytes: 128 * 1024 },
     // STM32F401: IDR, ODR, both halves of BSRR, and MODER.
     gpio: {
@@ -112,7 +113,7 @@ export const BOARDS: Board[] = [
     core: 'cortex-m0+',
     clockHz: 125e6,
     bundleLimitBytes: 128 * 1024,
-    storageBytes: 256 * 1024,
+    storage: { address: 0x101c0000, bytes: 256 * 1024, pageBytes: 4 * 1024 },
     // RP2040 SIO: GPIO_IN, GPIO_OUT, GPIO_OUT_SET, GPIO_OUT_CLR and GPIO_OE.
     gpio: {
       ports: { D: 0xd0000000 },

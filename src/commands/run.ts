@@ -3,7 +3,7 @@ import { printable } from '../common/terminal.js';
 import type { PortOptions } from '../link/link.js';
 import { install, type RunOptions, SAVED_OPENING, start } from '../link/program.js';
 import { ProgramOutput } from '../link/program-output.js';
-import { addPortOption, withLink } from './shared/board.js';
+import { addCopiesOption, addPortOption, withLink } from './shared/board.js';
 
 async function runProgram(file: string, options: PortOptions & RunOptions): Promise<void> {
   // The compiler takes a second to load, which `spindown --help` need not wait for.
@@ -23,7 +23,7 @@ async function runProgram(file: string, options: PortOptions & RunOptions): Prom
 }
 
 export default function run(command: Command): void {
-  addPortOption(command)
+  addCopiesOption(addPortOption(command))
     .description('compile a program, run it on the board, and show what it prints')
     .argument('<program>', 'a TypeScript or JavaScript file')
     .option('--save', 'store it, so that it starts at power-up too')

@@ -3,11 +3,10 @@
 // A header comes first, then the body: three words, the main file, the modules and their directory.
 // Each file begins on a word, as in Storage. Words are little-endian.
 import { createHash } from 'node:crypto';
-import type { SparePage } from '../../firmware/board/boards.js';
+import type { FlashArea } from '../../firmware/board/boards.js';
 import { UserError } from '../common/errors.js';
-import { type Files, wholeWords } from './storage.js';
-
-export const MAIN_FILE = 'spindown';
+import { HEADING, HEADING_BYTES, MAIN_FILE } from './firmware-files.js';
+import { couldBeTorn, type Files, wholeWords } from './storage.js';
 
 /** Its digit is the format's version. */
 export const SIGNATURE = 'spindown page 1\n';
@@ -27,6 +26,11 @@ export enum Offset {
   Main = 96,
 }
 
+/** So much of a page tells whose it is. */
+export const OPENING_BYTES = Offset.Main + HEADING_BYTES;
+export const DAMAGED = 'the firmware in the spare page is damaged: run "spindown flash"';
+
+const WORD_BYTES = 4;
 const DIGEST_BYTES = 32;
 
 const hex = (value: number, digits: number): string => value.toString(16).padStart(digits, '0');
@@ -37,7 +41,7 @@ function directoryLine(name: string, address: number, bytes: number): string {
 }
 
 /** What the page begins with when it holds these files. The rest of it stays erased. */
-export function pageImage(page: SparePage, files: Files): Buffer {
+export function pageImage(page: FlashArea, files: Files): Buffer {
   const padded = (text: string): string => text.padEnd(wholeWords(text.length), '\0');
   const main = files.get(MAIN_FILE) as string;
   let text = '\0'.repeat(Offset.Main) + padded(main);
@@ -68,15 +72,26 @@ export function pageImage(page: SparePage, files: Files): Buffer {
 }
 
 /**
- * The same for every build, so that an upgrade makes no file in Storage. A main file in Storage comes
- * first: that is how the Web IDE and older releases store a firmware.
+ * How many bytes of a page that opens so are ours, whole or torn. The page is written in order, so
+ * one that a power cut has left within its header ends with the word that was torn.
  */
-export function pageBootFile({ address, bytes }: SparePage): string {
+export function ownBytes(page: FlashArea, opening: string): number {
+  if (opening.startsWith(SIGNATURE) || HEADING.test(opening.slice(Offset.Main))) {
+    const bytes = Offset.Body + 2 * Buffer.from(opening, 'latin1').readUInt32LE(Offset.HalfBytes);
+    return bytes <= page.bytes ? bytes : Offset.FirstDigest;
+  }
+  let end = WORD_BYTES;
+  while (opening.startsWith(SIGNATURE.slice(0, end))) end += WORD_BYTES;
+  return couldBeTorn(opening.slice(0, end), SIGNATURE.slice(0, end)) ? end : 0;
+}
+
+/**
+ * Statements that check the page and start the firmware. They leave the page's directory in the hidden
+ * variable `page`, or an empty string if it is damaged.
+ */
+function loader({ address, bytes }: FlashArea): string {
   const at = (offset: number): string => `0x${hex(address + offset, 8)}`;
-  return `// Starts spindown from the spare page.
-(function () {
-  if (require("Storage").read("${MAIN_FILE}")) return require("${MAIN_FILE}");
-  var crypto = require("crypto");
+  return `  var crypto = require("crypto");
   var half = peek32(${at(Offset.HalfBytes)});
   function matches(start, digest) {
     var found = crypto.SHA256(E.memoryArea(start, half));
@@ -87,9 +102,31 @@ export function pageBootFile({ address, bytes }: SparePage): string {
     && matches(${at(Offset.Body)}, ${at(Offset.FirstDigest)})
     && matches(${at(Offset.Body)} + half, ${at(Offset.SecondDigest)});
   Modules.removeCached("crypto");
-  if (!whole) return console.log('spindown: the firmware in the spare page is damaged: run "spindown flash"');
+  global["\\xFF"].page = "";
+  if (!whole) return console.log('spindown: ${DAMAGED}');
   global["\\xFF"].page = E.memoryArea(peek32(${at(Offset.DirectoryAddress)}), peek32(${at(Offset.DirectoryBytes)}));
-  Modules.addCached("${MAIN_FILE}", E.memoryArea(${at(Offset.Main)}, peek32(${at(Offset.MainBytes)})));
+  Modules.addCached("${MAIN_FILE}", E.memoryArea(${at(Offset.Main)}, peek32(${at(Offset.MainBytes)})));`;
+}
+
+/**
+ * The same for every build, so that an upgrade makes no file in Storage. A main file in Storage comes
+ * first: that is how the Web IDE and older releases store a firmware.
+ */
+export function pageBootFile(page: FlashArea): string {
+  return `// Starts spindown from the spare page.
+(function () {
+  if (require("Storage").read("${MAIN_FILE}")) return require("${MAIN_FILE}");
+${loader(page)}
+})();
+`;
+}
+
+/** A main file in Storage that starts the page, for a program that requires it before the boot file has run. */
+export function pageMainFile(page: FlashArea): string {
+  return `// Loads spindown from the spare page.
+(function () {
+${loader(page)}
+  module.exports = global.spindown;
 })();
 `;
 }

@@ -8,8 +8,21 @@ export type Files = Map<string, string>;
 /** What a byte of flash holds until it is programmed. */
 export const ERASED = '\xff';
 
-const SIZE_BYTES = 4;
-const NAME_BYTES = 28;
+export const SIZE_BYTES = 4;
+export const NAME_BYTES = 28;
+
+export function isErased(text: string): boolean {
+  return /^\xff*$/.test(text);
+}
+
+/**
+ * Whether `found` can be what a power cut has left of `text`, while that was programmed or erased.
+ * Programming only clears bits and erasing only sets them, so no bit is clear that `text` has set.
+ */
+export function couldBeTorn(found: string, text: string): boolean {
+  const keepsBits = (byte: number, at: number): boolean => (found.charCodeAt(at) & byte) === byte;
+  return found.length === text.length && Buffer.from(text, 'latin1').every(keepsBits);
+}
 
 export function wholeWords(bytes: number): number {
   return Math.ceil(bytes / 4) * 4;

@@ -2,27 +2,35 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { crc32 } from '../common/crc32.js';
 import { UserError } from '../common/errors.js';
+import { PROGRAM_FILE } from '../formats/firmware-files.js';
 import { storedBytes } from '../formats/storage.js';
 import type { CompiledProgram } from '../toolchain/program/compile.js';
 import { refusal } from '../toolchain/program/places.js';
 import { PENDING } from '../toolchain/program/runtime.js';
 import { call, literal } from './encode.js';
-import { eraseAndReset } from './flash/restart.js';
-import { freeUp, STORAGE, upload } from './flash/upload.js';
+import { warnOfPageWriter } from './flash/page-writers.js';
+import { type CopyOptions, changeStorage } from './flash/precautions.js';
+import { stopAndReset } from './flash/restart.js';
+import {
+  erasing,
+  freeUp,
+  PIECE_BYTES,
+  roomWithout,
+  STORAGE,
+  storedChecksum,
+  upload,
+} from './flash/upload.js';
 import { DISK_SECONDS, type Link } from './link.js';
 
-export interface RunOptions {
+export interface RunOptions extends CopyOptions {
   save?: boolean;
   force?: boolean;
 }
 
-/** Espruino runs this file at power-up, after the firmware's boot file. */
-const SAVED = '.bootcde';
 /** It keeps a saved program's short names out of the global scope. */
 export const SAVED_OPENING = '(function(){';
 /** The global that holds the text while it is on its way. */
 const TEXT = 'global.spindownProgram';
-const PIECE_BYTES = 384;
 const POLL_MS = 200;
 
 async function checkNeeds(link: Link, { globals, modules }: CompiledProgram): Promise<void> {
@@ -46,32 +54,39 @@ async function checkNeeds(link: Link, { globals, modules }: CompiledProgram): Pr
 
 /** Its file's name, and its text. */
 export function savedFile(code: string): [string, string] {
-  return [SAVED, `${SAVED_OPENING}${code}})()`];
+  return [PROGRAM_FILE, `${SAVED_OPENING}${code}})()`];
 }
 
-async function save(link: Link, code: string, force?: boolean): Promise<void> {
+/** Ends the running program, and erases these files. */
+function endProgram(link: Link, { force }: RunOptions, files: string[] = []): Promise<void> {
+  return stopAndReset(link, erasing(files), { force, keepSpinning: true });
+}
+
+async function save(link: Link, code: string, options: RunOptions): Promise<void> {
   const [, text] = savedFile(code);
-  const read = call(`${STORAGE}.read`, SAVED);
-  const [{ totalBytes, fileBytes }, oldBytes, oldCrc] = await link.evaluate<
-    [Record<string, number>, number, number]
-  >(`[${STORAGE}.getStats(), (${read} || "").length, E.CRC32(${read} || "")]`);
   // The same program again need not wear the flash, nor bring a compaction nearer.
-  if (oldBytes === text.length && oldCrc >>> 0 === crc32(Buffer.from(text)))
-    return eraseAndReset(link, [], { force, keepSpinning: true });
+  if ((await storedChecksum(link, PROGRAM_FILE)) === crc32(Buffer.from(text)))
+    return endProgram(link, options);
 
   // Espruino wants room for the next file's header too, and compacts unasked if there is none.
   const neededBytes = storedBytes(text.length) + storedBytes(0);
-  const roomBytes = totalBytes - fileBytes + (oldBytes && storedBytes(oldBytes));
-  const noRoom = `the program needs ${neededBytes} bytes of Storage, and there are ${roomBytes}`;
-  if (neededBytes > roomBytes) throw new UserError(`${noRoom}. Nothing was changed`);
-  await eraseAndReset(link, [SAVED], { force, keepSpinning: true });
-  if (!(await freeUp(link, neededBytes))) throw new UserError(`${noRoom}, but not in one piece`);
-  await upload(link, SAVED, text, () => {});
+  const needs = `the program needs ${neededBytes} bytes of Storage`;
+  const check = async (): Promise<void> => {
+    const roomBytes = await roomWithout(link, [PROGRAM_FILE]);
+    if (neededBytes > roomBytes)
+      throw new UserError(`${needs}, and there are ${roomBytes}. Nothing was changed`);
+  };
+  const change = { doing: 'Saving the program', texts: [text], copies: options.copies, check };
+  await changeStorage(link, change, async () => {
+    await endProgram(link, options, [PROGRAM_FILE]);
+    if (!(await freeUp(link, neededBytes))) throw new UserError(`${needs} in one piece`);
+    await upload(link, PROGRAM_FILE, text);
+  });
 }
 
 /** In RAM the text is there twice: whole, and once more in the functions that it defines. */
-async function send(link: Link, code: string, force?: boolean): Promise<void> {
-  await eraseAndReset(link, [], { force, keepSpinning: true });
+async function send(link: Link, code: string, options: RunOptions): Promise<void> {
+  await endProgram(link, options);
   const { free, blocksize } = await link.evaluate<Record<string, number>>('process.memory()');
   if ((2 * code.length) / blocksize > free)
     throw new UserError(`the program's ${code.length} bytes do not fit into RAM: try --save`);
@@ -88,8 +103,9 @@ export async function install(
   program: CompiledProgram,
   options: RunOptions,
 ): Promise<void> {
+  await warnOfPageWriter(link, program.code);
   await checkNeeds(link, program);
-  await (options.save ? save : send)(link, program.code, options.force);
+  await (options.save ? save : send)(link, program.code, options);
 }
 
 /** Resolves when the program has ended, which one with an interval or a listener never does. */
@@ -98,7 +114,7 @@ export async function start(
   { canEnd }: CompiledProgram,
   options: RunOptions,
 ): Promise<void> {
-  const text = options.save ? call(`${STORAGE}.read`, SAVED) : TEXT;
+  const text = options.save ? call(`${STORAGE}.read`, PROGRAM_FILE) : TEXT;
   // From a timer, an error is reported as it would be at power-up.
   await link.evaluate(`(setTimeout(new Function(${text}), 0), delete ${TEXT})`, DISK_SECONDS);
   while (link.connected) {

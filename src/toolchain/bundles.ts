@@ -2,8 +2,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { BOARDS, type Board } from '../../firmware/board/boards.js';
 import { UserError } from '../common/errors.js';
-import { MAIN_FILE, pageBootFile, pageImage } from '../formats/page.js';
-import { type Files, storedBytes, totalStoredBytes } from '../formats/storage.js';
+import { MAIN_FILE, moduleFile, moduleIn } from '../formats/firmware-files.js';
+import { pageBootFile, pageImage } from '../formats/page.js';
+import { type Files, totalStoredBytes } from '../formats/storage.js';
 
 /** The same from the source (src/toolchain/) as from its compiled copy (dist/src/toolchain/). */
 export const BUNDLES = new URL(
@@ -14,11 +15,11 @@ export const BUNDLES = new URL(
 /** What a boot file holds to start the firmware from Storage. */
 export const BOOT_LINE = 'require("spindown");';
 
-/** The modules that no program needs: the host's commands store them when they first use them. */
+/** The modules that no program needs: in a small Storage, the host's commands store them when they use them. */
 export const HOST_MODULES = ['bench', 'journal', 'service', 'transfer'] as const;
 export type HostModule = (typeof HOST_MODULES)[number];
 
-/** The modules that `flash` leaves for later on that board. Only one is known to have room to spare. */
+/** Those that `flash` leaves out of that board's Storage. Only one is known to have room to spare. */
 export function deferredModules(board: string): readonly string[] {
   return board === 'raspberry-pi-pico' ? [] : HOST_MODULES;
 }
@@ -38,23 +39,41 @@ export function storageFiles(board: string): Map<string, string> {
   return new Map(files);
 }
 
-/** Where Storage is short, the modules that get its room first. The others follow by name. */
-const MODULES_BY_NEED = ['rtc', 'fram', 'power-off', 'wear', 'adaptive', 'learner', 'meter'];
+/** Where Storage is short, the modules get its room in this order. The others follow, the host's last. */
+const VITAL_MODULES = ['rtc', 'fram'];
+const MODULES_BY_NEED = [...VITAL_MODULES, 'power-off', 'adaptive', 'wear', 'files'];
+/** The modules that one is of no use without. */
+const HELPERS: Record<string, string[]> = {
+  'power-off': ['learner', 'bursts'],
+  adaptive: ['learner', 'bursts'],
+  wear: ['learner', 'bursts'],
+  learner: ['bursts'],
+};
 
-/** Takes modules out of `files`, the least needed first, until they fit. One that is `kept` stays. */
-export function thatFit(files: Files, roomBytes: number, kept: string[] = []): Files {
-  const fileOf = (module: string): string => `${MAIN_FILE}.${module}`;
-  const last = HOST_MODULES.map(fileOf);
-  const others = [...storageFiles(BOARDS[0].name).keys()].filter((name) => !last.includes(name));
-  const optional = [...new Set([...MODULES_BY_NEED.map(fileOf), ...others, ...last])].filter(
-    (name) => files.has(name) && name !== MAIN_FILE && !kept.map(fileOf).includes(name),
-  );
-  const fitting = new Map([...files].filter(([name]) => !optional.includes(name)));
-  for (const name of optional) {
-    const text = files.get(name) as string;
-    if (totalStoredBytes(fitting) + storedBytes(text.length) <= roomBytes) fitting.set(name, text);
+export interface Fitting {
+  /** Modules that stay whether they fit or not. */
+  kept?: string[];
+  /** Room that only a vital module may take. */
+  spareBytes?: number;
+}
+
+/** `files` without the modules for which there is no room. */
+export function thatFit(files: Files, roomBytes: number, fitting: Fitting = {}): Files {
+  const { kept = [], spareBytes = 0 } = fitting;
+  const all = [...storageFiles(BOARDS[0].name).keys()].filter((name) => name !== MAIN_FILE);
+  const others = all.map(moduleIn).filter((module) => !HOST_MODULES.some((own) => own === module));
+  const withModules = (modules: string[]): Files => {
+    const wanted = modules
+      .flatMap((module) => [module, ...(HELPERS[module] ?? [])])
+      .map(moduleFile);
+    return new Map([...files].filter(([name]) => !all.includes(name) || wanted.includes(name)));
+  };
+  const chosen = [...kept];
+  for (const module of new Set([...MODULES_BY_NEED, ...others, ...HOST_MODULES])) {
+    const limit = VITAL_MODULES.includes(module) ? roomBytes : roomBytes - spareBytes;
+    if (totalStoredBytes(withModules([...chosen, module])) <= limit) chosen.push(module);
   }
-  return new Map([...files].filter(([name]) => fitting.has(name)));
+  return withModules(chosen);
 }
 
 /** The Storage of a board that has the firmware there, and starts it at power-up. */

@@ -2,7 +2,8 @@
 import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { definitions } from '../../firmware/settings/table.js';
 import { flash } from '../../src/link/flash/flash.js';
-import { keyOf, saveSetting } from '../../src/link/flash/saved-settings.js';
+import { saveSetting } from '../../src/link/flash/saved-settings.js';
+import { keyOf } from '../../src/link/flash/settings-log.js';
 import { VirtualBoard } from '../../src/virtual/model/board.js';
 import { spindown } from '../helpers/cli.js';
 import { directLink, virtualSim } from '../helpers/server.js';
@@ -169,7 +170,7 @@ describe('making room', () => {
 
   it('keeps the size of a log that the user has made larger', async () => {
     const { board, storage, link } = boardWith({ [LOG]: '\xff'.repeat(2000) });
-    board.spindown.set('timeout', 5);
+    fill(board);
     await flash(link);
     expect(storage.read(LOG)).toBe('\xff'.repeat(2000));
   });

@@ -7,7 +7,8 @@ import {
   type Images,
 } from '../../src/virtual/emulator/emulator.js';
 
-const { SPINDOWN_PICO_IMAGE, SPINDOWN_IMAGE, SPINDOWN_BOOTROM } = process.env;
+const { SPINDOWN_PICO_IMAGE, SPINDOWN_PICO_OVERRUN_IMAGE, SPINDOWN_IMAGE, SPINDOWN_BOOTROM } =
+  process.env;
 
 function emulated(images: Images & { board: string }) {
   return {
@@ -22,6 +23,11 @@ function emulated(images: Images & { board: string }) {
 }
 
 export const ESPRUINO_PICO = emulated({ board: 'espruino-pico', image: SPINDOWN_PICO_IMAGE ?? '' });
+/** With a build of Espruino that reaches into the spare page. */
+export const OVERRUN_PICO = emulated({
+  board: 'espruino-pico',
+  image: SPINDOWN_PICO_OVERRUN_IMAGE ?? '',
+});
 export const RASPBERRY_PI_PICO = emulated({
   board: 'raspberry-pi-pico',
   image: SPINDOWN_IMAGE ?? '',

@@ -45,8 +45,11 @@ export function directLink(board: VirtualBoard) {
   return new Link({ name: 'the board', stream, close: async () => {} });
 }
 
-/** Its time passes, a millisecond at a go, for as long as the test lasts: the host takes none. */
-export function emulatedLink(emulator: Emulator) {
+/**
+ * Its time passes, a millisecond at a go, for as long as the test lasts: the host takes none.
+ * Once `until` holds, the board stands still and the link is lost.
+ */
+export function emulatedLink(emulator: Emulator, until?: () => boolean) {
   const stream = new Duplex({
     read() {},
     write(bytes, _encoding, done) {
@@ -56,10 +59,11 @@ export function emulatedLink(emulator: Emulator) {
   });
   emulator.output = (text) => stream.push(text, 'latin1');
   const step = () => {
-    emulator.run(0.001);
-    next = setImmediate(step);
+    if (emulator.run(0.001, until)) stream.destroy();
+    else next = setImmediate(step);
   };
   let next = setImmediate(step);
-  onTestFinished(() => clearImmediate(next));
-  return new Link({ name: 'the board', stream, close: async () => {} });
+  const stop = () => clearImmediate(next);
+  onTestFinished(stop);
+  return new Link({ name: 'the board', stream, close: async () => stop() });
 }

@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { flash } from '../../src/link/flash/flash.js';
 import type { Link } from '../../src/link/link.js';
-import { BOOT_LINE, HOST_MODULES, storageFiles } from '../../src/toolchain/bundles.js';
+import { BOOT_LINE, storageFiles } from '../../src/toolchain/bundles.js';
 import { type BoardOptions, VirtualBoard } from '../../src/virtual/model/board.js';
 import type { Sim } from '../../src/virtual/server/server.js';
 import { scratchFolder, spindown, spindownJson } from '../helpers/cli.js';
@@ -130,8 +130,7 @@ describe('flash', () => {
       ...mine,
       ...Object.fromEntries(storageFiles('raspberry-pi-pico')),
       '.boot1': BOOT_LINE,
-      'spindown.set1': expect.any(String),
-      'spindown.set.v2': expect.stringMatching(/^\xff+$/),
+      'spindown.set.v2': expect.stringMatching(/^ 77..\n\xff+$/),
     });
   });
 
@@ -145,11 +144,14 @@ describe('flash', () => {
     }, 20))(0)`);
     board.run(1);
     const erase = board.storage.erase.bind(board.storage);
+    const spinning: boolean[] = [];
     board.storage.erase = (name) => {
-      expect(board.drive.spindle.spinning(board.loop.seconds)).toBe(false);
+      if (name === 'spindown.meter')
+        spinning.push(board.drive.spindle.spinning(board.loop.seconds));
       erase(name);
     };
-    await flash(link);
+    await flash(link, { without: ['meter'] });
+    expect(spinning).toEqual([false]);
     expect(written.length).toBeGreaterThan(30);
     for (const lba of written) expect(board.drive.medium.durable(lba)[0]).toBe(7);
   });
@@ -171,7 +173,6 @@ describe('flash', () => {
     await refuses(link, files, /needs its pins/, { board: 'generic' });
     await refuses(link, files, /no module is called "x"/, { without: ['x'] });
     await refuses(link, files, /bench is named in both/, { with: ['bench'], without: ['bench'] });
-    for (const module of HOST_MODULES) files.delete(`spindown.${module}`);
     files.set('mine', 'x'.repeat(board.storage.getFree() - 500));
     await refuses(link, files, /needs \d+ bytes of Storage/);
     for (const n of [0, 1, 2, 3]) files.set(`.boot${n}`, '1');
@@ -206,31 +207,39 @@ describe('flash', () => {
     expect(files.has('.boot0')).toBe(false);
   });
 
-  it.each([4, 5, 6, 9, 60])('can be repeated if the power goes after %i lines', async (lines) => {
-    const { board, link, files } = boardWith();
-    await link.evaluate('spindown.set("timeout",77)');
-    const evaluate = link.evaluate.bind(link);
-    let left = lines;
-    const cut = vi.spyOn(link, 'evaluate').mockImplementation((code) => {
-      if (left-- <= 0) throw new Error('unplugged');
-      return evaluate(code);
-    });
-    await expect(flash(link)).rejects.toThrow('unplugged');
-    cut.mockRestore();
-    board.loop.uncaught = (error) => expect.fail(`${error}`);
-    board.boot();
-    await flash(link);
-    expect(await link.evaluate('spindown.get("timeout")')).toBe(77);
-    expect([...files.keys()].filter((name) => name.startsWith('.boot'))).toEqual(['.boot0']);
+  it.each([
+    ['into Storage', { storage: true }],
+    ['into the page', {}],
+  ])('%s can be repeated, whichever change to the flash was its last', async (_, options) => {
+    for (let changes = 0, done = false; !done; changes += changes < 6 ? 1 : 40) {
+      const { board, link, files } = boardWith(undefined, { board: 'espruino-pico' });
+      await link.evaluate('spindown.set("timeout",77)');
+      const evaluate = link.evaluate.bind(link);
+      let left = changes;
+      const cut = vi.spyOn(link, 'evaluate').mockImplementation((code) => {
+        const lost = /\.(write|erase\w*|compact)\(/.test(code) && left-- <= 0;
+        return lost ? Promise.reject('unplugged') : evaluate(code);
+      });
+      done = await flash(link, { ...options, without: ['meter'] }).then(
+        () => true,
+        (reason) => reason !== 'unplugged' && expect.fail(reason),
+      );
+      cut.mockRestore();
+      board.loop.uncaught = (error) => expect.fail(`${error}`);
+      board.boot();
+      expect((await flash(link)).place).toBe('page');
+      expect(await link.evaluate('spindown.get("timeout")')).toBe(77);
+      expect([...files.keys()].sort()).toEqual(['.boot0', 'spindown.set.v2']);
+    }
   });
 });
 
 describe('build', () => {
   it('writes the bytes that flash stores', async () => {
-    const { url, board } = await virtualSim({ empty: true, board: 'espruino-pico' });
+    const { url, board } = await virtualSim({ empty: true });
     const built = join(folder, 'built');
     const out = join(built, 'spindown');
-    await spindown('build', '--board', 'espruino-pico', '--out', out, '--modules', built);
+    await spindown('build', '--board', 'raspberry-pi-pico', '--out', out, '--modules', built);
     await spindown('flash', '--port', url);
     board.storage.erase('.boot0');
     board.storage.erase('spindown.set.v2');

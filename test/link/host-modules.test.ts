@@ -1,73 +1,70 @@
-import { beforeEach, describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { readIdentity } from '../../src/link/drive-data.js';
-import { flash } from '../../src/link/flash/flash.js';
+import { type FlashOptions, flash } from '../../src/link/flash/flash.js';
 import { provideModules } from '../../src/link/flash/host-modules.js';
 import { HOST_MODULES, storageFiles } from '../../src/toolchain/bundles.js';
-import { VirtualBoard } from '../../src/virtual/model/board.js';
-import { directLink } from '../helpers/server.js';
+import { modelledPico } from '../helpers/flashing.js';
 
-const said = vi.spyOn(console, 'error').mockImplementation(() => {});
-beforeEach(() => void said.mockClear());
-
-async function flashed(name = 'espruino-pico', options = {}) {
-  const board = new VirtualBoard({ board: name, files: new Map() });
-  const link = directLink(board);
+async function flashed(options: FlashOptions = { storage: true }, name = 'espruino-pico') {
+  const { board, link, said } = modelledPico({}, { board: name });
   await flash(link, options);
+  said();
   const { storage } = board;
-  const lacking = () => [...storageFiles(name).keys()].filter((file) => !storage.files.has(file));
-  return { link, storage, lacking };
+  const stored = () => HOST_MODULES.filter((module) => storage.files.has(`spindown.${module}`));
+  return { board, link, storage, stored, said };
 }
 
-describe('a default flash', () => {
-  it('leaves 6 KiB on the Espruino Pico, with every module that a program can use', async () => {
-    const { link, storage, lacking } = await flashed();
-    expect(lacking()).toEqual(HOST_MODULES.map((module) => `spindown.${module}`));
-    await link.evaluate('[spindown.set("policy", "adaptive"), spindown.set("power_off", "auto")]');
-    expect(storage.capacityBytes).toBe(48 * 1024);
-    expect(storage.getFree()).toBeGreaterThanOrEqual(6 * 1024);
-  });
-
-  it('stores all on the Raspberry Pi Pico, and elsewhere what it is told to', async () => {
-    expect((await flashed('raspberry-pi-pico')).lacking()).toEqual([]);
-    const { lacking } = await flashed('espruino-pico', { with: ['service', 'transfer'] });
-    expect(lacking()).toEqual(['spindown.bench', 'spindown.journal']);
-  });
+it("flash puts the host's modules into a large Storage, and into a small one if told to", async () => {
+  expect((await flashed({}, 'raspberry-pi-pico')).stored()).toEqual(HOST_MODULES);
+  expect((await flashed()).stored()).toEqual([]);
+  const { stored } = await flashed({ storage: true, with: ['service', 'transfer'] });
+  expect(stored()).toEqual(['service', 'transfer']);
 });
 
 describe("a module of the host's", () => {
+  it('is found in the page, and goes into Storage only if it was left out there', async () => {
+    const { link, stored } = await flashed({ without: ['service'] });
+    await provideModules(link, ['bench', 'journal', 'transfer']);
+    expect((await readIdentity(link)).model).toBe('reference');
+    expect(stored()).toEqual(['service']);
+  });
+
   it('is stored when a command needs it, once, and anew if it was cut short', async () => {
-    const { link, storage } = await flashed();
+    const { link, storage, said } = await flashed();
     const text = storageFiles('espruino-pico').get('spindown.service') as string;
     storage.write('spindown.service', text.slice(0, 100), 0, text.length);
     expect((await readIdentity(link)).model).toBe('reference');
-    await readIdentity(link);
     expect(storage.read('spindown.service')).toBe(text);
-    expect(said.mock.calls).toEqual([['Storing spindown.service on the board.']]);
+    expect(said()).toMatch(/^Storing spindown.service: keep the board plugged in/);
+    await readIdentity(link);
+    expect(said()).toBe('');
   });
 
   it('is refused by a full Storage, which is compacted only if that helps, and not silently', async () => {
-    const { link, storage } = await flashed();
+    const { link, storage, said } = await flashed();
     storage.write('mine', 'x'.repeat(storage.getFree() - 600));
     await expect(provideModules(link, ['bench'])).rejects.toThrow('erase a file of yours');
-    expect(storage.compactions).toBe(0);
+    expect([storage.compactions, said()]).toEqual([0, '']);
     storage.erase('mine');
     await provideModules(link, ['bench']);
-    expect(storage.compactions).toBe(1);
-    expect(said.mock.calls[0][0]).toMatch(/^Compacting/);
+    expect([storage.compactions, said()]).toEqual([1, expect.stringMatching(/^Compacting/m)]);
   });
 
-  it('names the others if they are in its way', async () => {
-    const { link } = await flashed();
-    await provideModules(link, ['service', 'journal', 'bench']);
-    await expect(provideModules(link, ['transfer'])).rejects.toThrow(
-      /run "spindown flash".*\(bench, journal, service\)/,
-    );
+  it('takes the room of the others, and loses no write by that', async () => {
+    const { board, link, storage, stored } = await flashed();
+    storage.write('.bootcde', 'global.started = 1');
+    await provideModules(link, ['bench', 'journal']);
+    storage.write('mine', 'x'.repeat(storage.getFree() - 600));
+    await link.evaluate('spindown.write(7, new Uint8Array(512).fill(9))');
+    expect((await readIdentity(link)).model).toBe('reference');
+    expect(stored()).toEqual(['service']);
+    expect([await link.evaluate('started'), board.drive.medium.durable(7)[0]]).toEqual([1, 9]);
   });
 
   it('is not put beside another build', async () => {
-    const { link, storage, lacking } = await flashed();
+    const { link, storage, stored } = await flashed();
     storage.files.set('spindown', `//00000000${storage.read('spindown', 10)}`);
     await expect(provideModules(link, ['bench'])).rejects.toThrow('run "spindown flash"');
-    expect(lacking()).toContain('spindown.bench');
+    expect(stored()).toEqual([]);
   });
 });

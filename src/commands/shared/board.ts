@@ -2,6 +2,8 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { UserError } from '../../common/errors.js';
 import { notice } from '../../common/terminal.js';
+import { DAMAGED } from '../../formats/page.js';
+import { DIRECTORY } from '../../link/flash/page.js';
 import { type Link, openLink, type PortOptions } from '../../link/link.js';
 import { framWarnings } from '../../link/status.js';
 
@@ -21,12 +23,26 @@ export function addModuleOptions(command: Command): Command {
   const names = (list: string): string[] => list.split(',');
   return command
     .option('--without <modules>', 'optional modules to leave out', names)
-    .option('--with <modules>', 'modules to store now that would else come when needed', names);
+    .option('--with <modules>', 'modules that must be stored, where Storage is short', names)
+    .option('--storage', 'put the firmware into Storage, though the board has a spare page');
+}
+
+export function addCopiesOption(command: Command): Command {
+  return command.option(
+    '--copies <folder>',
+    'where the host keeps copies of Storage (default: $SPINDOWN_COPIES, or your state folder)',
+  );
 }
 
 /** For after a sync, which leaves out the sectors of an FRAM that is missing or set aside. */
 export async function warnOfFram(link: Link): Promise<void> {
   framWarnings(await link.evaluate('spindown.status()')).forEach(notice);
+}
+
+async function checkRunning(link: Link): Promise<void> {
+  if (await link.evaluate('!!global.spindown')) return;
+  if (await link.evaluate(`${DIRECTORY} === ""`)) throw new UserError(DAMAGED);
+  throw new UserError(`the firmware is not running on ${link.name}: run "spindown flash"`);
 }
 
 /** Runs `work` on a board that has the firmware running, and closes the port whatever happens. */
@@ -36,8 +52,7 @@ export async function withLink<T>(
 ): Promise<T> {
   const link = await openLink(options);
   try {
-    if (!(await link.evaluate('!!global.spindown')))
-      throw new UserError(`the firmware is not running on ${link.name}: run "spindown flash"`);
+    await checkRunning(link);
     return await work(link);
   } finally {
     await link.close();

@@ -1,73 +1,100 @@
-// Stores a module that only the host's commands use, when one of them first needs it.
+// Stores a module that one of the host's commands needs, if `flash` has left it out.
 import { BOARDS } from '../../../firmware/board/boards.js';
-import { crc32 } from '../../common/crc32.js';
 import { UserError } from '../../common/errors.js';
-import { sum } from '../../common/statistics.js';
-import { storedBytes } from '../../formats/storage.js';
+import {
+  HEADING_BYTES,
+  MAIN_FILE,
+  moduleFile,
+  moduleIn,
+  SNAPSHOT_BYTES,
+} from '../../formats/firmware-files.js';
+import { Offset } from '../../formats/page.js';
+import { type Files, storedBytes, totalStoredBytes } from '../../formats/storage.js';
 import { HOST_MODULES, type HostModule, storageFiles } from '../../toolchain/bundles.js';
-import { call } from '../encode.js';
+import { call, literal } from '../encode.js';
 import type { Link } from '../link.js';
-import { GENERIC, MAIN_FILE } from './plan.js';
-import { SNAPSHOT_BYTES } from './saved-settings.js';
-import { freeUp, STORAGE, upload } from './upload.js';
+import { identify } from './contents.js';
+import { checksum, readFlash } from './memory.js';
+import { GENERIC } from './modules.js';
+import { DIRECTORY } from './page.js';
+import { changeStorage } from './precautions.js';
+import { startPrograms, stopAndReset } from './restart.js';
+import { erasing, freeUp, roomWithout, STORAGE, storedChecksum, upload } from './upload.js';
 
-/** Two slashes and the build's eight digits. */
-const MARK_BYTES = 10;
+async function runningHeading(link: Link): Promise<string> {
+  const inPage = await link.evaluate<boolean>(`!!${DIRECTORY}`);
+  const page = inPage && (await identify(link)).board?.sparePage;
+  if (page) return readFlash(link, page.address + Offset.Main, HEADING_BYTES);
+  return link.evaluate(call(`${STORAGE}.read`, MAIN_FILE, 0, HEADING_BYTES));
+}
 
 /** This tool's files for the firmware that the board has, if that is of the same build. */
-async function sameBuild(link: Link): Promise<Map<string, string> | undefined> {
-  const mark = await link.evaluate(call(`${STORAGE}.read`, MAIN_FILE, 0, MARK_BYTES));
+async function sameBuild(link: Link): Promise<Files | undefined> {
+  const heading = await runningHeading(link);
   return [...BOARDS.map(({ name }) => name), GENERIC]
     .map(storageFiles)
-    .find((files) => files.get(MAIN_FILE)?.slice(0, MARK_BYTES) === mark);
+    .find((files) => files.get(MAIN_FILE)?.slice(0, HEADING_BYTES) === heading);
 }
 
-/** Null if there is no such file. */
-function storedCrc(link: Link, name: string): Promise<number | null> {
-  return link.evaluate(`(text => text ? E.CRC32(text) : null)(${call(`${STORAGE}.read`, name)})`);
-}
-
-async function makeRoom(link: Link, needed: HostModule[], bytes: number): Promise<void> {
-  const { totalBytes, fileBytes } = await link.evaluate<Record<string, number>>(
-    `${STORAGE}.getStats()`,
+/** Those of the files that the board lacks. One that an earlier command left half stored is among them. */
+async function lacking(link: Link, names: string[]): Promise<Files> {
+  const wanted: Files = new Map();
+  const outsidePage = await link.evaluate<string[]>(
+    `${literal(names)}.filter(name => (${DIRECTORY} || "").indexOf("\\n" + name + " ") < 0)`,
   );
-  const roomBytes = Math.max(0, totalBytes - fileBytes - SNAPSHOT_BYTES);
-  if (bytes <= roomBytes && (await freeUp(link, bytes))) return;
-  // They are not erased here: the firmware may still point into them until it restarts.
-  const stored = await link.evaluate<string[]>(`${STORAGE}.list()`);
-  const left = HOST_MODULES.filter(
-    (module) => !needed.includes(module) && stored.includes(`${MAIN_FILE}.${module}`),
-  );
-  const advice = left.length
-    ? `run "spindown flash", which removes what other commands have left there (${left.join(', ')})`
-    : 'erase a file of yours, or leave modules out with "spindown flash --without"';
-  throw new UserError(
-    `this command needs ${bytes} bytes of Storage for ${needed.join(' and ')}, and there are ` +
-      `${roomBytes}: ${advice}`,
-  );
-}
-
-/** The program on the board runs on. A file that an earlier command left half stored is stored anew. */
-export async function provideModules(link: Link, modules: HostModule[]): Promise<void> {
-  if (await link.evaluate('!!global["\\xFF"].page')) return;
+  if (!outsidePage.length) return wanted;
   const files = await sameBuild(link);
-  const wanted = new Map<string, string>();
-  for (const name of modules.map((module) => `${MAIN_FILE}.${module}`)) {
-    const [crc, text] = [await storedCrc(link, name), files?.get(name)];
-    if (text === undefined) {
-      // Another build serves, as long as it has brought its own.
-      if (crc !== null) continue;
+  for (const name of outsidePage) {
+    const crc = await storedChecksum(link, name);
+    const text = files?.get(name);
+    // Another build serves, as long as it has brought its own.
+    if (text === undefined && crc === undefined)
       throw new UserError(
         `the board has another build of the firmware, which lacks ${name}: run "spindown flash"`,
       );
-    }
-    if (crc !== null && crc >>> 0 === crc32(Buffer.from(text, 'latin1'))) continue;
-    if (crc !== null) await link.evaluate(call(`${STORAGE}.erase`, name));
-    wanted.set(name, text);
+    if (text !== undefined && crc !== checksum(text)) wanted.set(name, text);
   }
+  return wanted;
+}
+
+async function store(link: Link, wanted: Files): Promise<void> {
+  await link.evaluate(erasing([...wanted.keys()]));
+  await freeUp(link, totalStoredBytes(wanted) + storedBytes(0));
+  for (const [name, text] of wanted) await upload(link, name, text);
+}
+
+/** The firmware may point into these files until it restarts. */
+async function storeInPlaceOf(link: Link, wanted: Files, others: string[]): Promise<void> {
+  console.error('Erasing the modules of other commands to make room, which restarts the board.');
+  await stopAndReset(link, erasing(others), { keepSpinning: true });
+  try {
+    await store(link, wanted);
+  } finally {
+    if (link.connected) await startPrograms(link);
+  }
+}
+
+/** The program on the board runs on, unless the modules of other commands have to make way. */
+export async function provideModules(link: Link, modules: HostModule[]): Promise<void> {
+  const needed = modules.map(moduleFile);
+  const wanted = await lacking(link, needed);
   if (!wanted.size) return;
   const names = [...wanted.keys()];
-  await makeRoom(link, modules, sum([...wanted.values()].map((text) => storedBytes(text.length))));
-  console.error(`Storing ${names.join(' and ')} on the board.`);
-  for (const [name, text] of wanted) await upload(link, name, text, () => {});
+  const others = HOST_MODULES.map(moduleFile).filter((name) => !needed.includes(name));
+  const bytes = totalStoredBytes(wanted);
+
+  const roomBeside = async (erased: string[]): Promise<number> =>
+    Math.max(0, (await roomWithout(link, [...names, ...erased])) - SNAPSHOT_BYTES);
+  const check = async (): Promise<void> => {
+    const roomBytes = await roomBeside(others);
+    if (bytes <= roomBytes) return;
+    throw new UserError(
+      `this command needs ${bytes} bytes of Storage for ${names.map(moduleIn).join(' and ')}, and ` +
+        `there are ${roomBytes}: erase a file of yours`,
+    );
+  };
+  await changeStorage(link, { doing: `Storing ${names.join(' and ')}`, check }, async () => {
+    if (bytes <= (await roomBeside([]))) await store(link, wanted);
+    else await storeInPlaceOf(link, wanted, others);
+  });
 }

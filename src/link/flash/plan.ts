@@ -1,69 +1,33 @@
-// What to store on a board and what to erase, decided before anything is touched.
-import { BOARDS } from '../../../firmware/board/boards.js';
+// What to make in a board's Storage and what to erase there, decided before anything is touched.
+import { BOARDS, type FlashArea } from '../../../firmware/board/boards.js';
 import { UserError } from '../../common/errors.js';
-import { sum } from '../../common/statistics.js';
 import { printable } from '../../common/terminal.js';
-import { storedBytes } from '../../formats/storage.js';
-import { BOOT_LINE, deferredModules, storageFiles } from '../../toolchain/bundles.js';
-import { LOG_FILE, logBytes, SNAPSHOT_BYTES } from './saved-settings.js';
+import { BOOT_FILES, LOG_FILE, MAIN_FILE } from '../../formats/firmware-files.js';
+import { pageBootFile, pageMainFile } from '../../formats/page.js';
+import { type Files, storedBytes, totalStoredBytes } from '../../formats/storage.js';
+import { BOOT_LINE } from '../../toolchain/bundles.js';
+import type { Contents, Identity } from './contents.js';
+import { checksum } from './memory.js';
+import {
+  checkBundleName,
+  chosenFiles,
+  forStorage,
+  GENERIC,
+  type ModuleChoice,
+  type Selection,
+  settingsBytes,
+} from './modules.js';
 
-export const MAIN_FILE = 'spindown';
-export const GENERIC = 'generic';
-const BOOT_FILES = ['.boot0', '.boot1', '.boot2', '.boot3'];
-/** How the build begins every file. */
-const BUILD_MARK = /^\/\/[0-9a-f]{8} spindown\n/;
+/** Espruino runs this file even before the boot files. */
+const POWER_ON_FILE = '.bootPowerOn';
 
-/** What a board has said of itself. */
-export interface Survey {
-  espruinoName: string;
-  version: string;
-  totalBytes: number;
-  usedBytes: number;
-  /** Those that could be ours: each one's size, and how it begins. */
-  files: { name: string; bytes: number; start: string }[];
-}
-
-/** Modules to store, and to leave out, against the board's default. */
-export interface ModuleChoice {
-  with?: string[];
-  without?: string[];
-}
-
-export interface Plan {
-  board: string;
+/** `files` are the firmware's, wherever they go. */
+export interface Plan extends Selection {
   bootFile: string;
   /** The boot file first: from then on, nothing starts what is left. */
   erase: string[];
   /** The boot file last, so that it starts only a whole firmware. */
-  write: Map<string, string>;
-  /** What those take of Storage. */
-  writtenBytes: number;
-}
-
-function checkBundleName(board: string): void {
-  const names = [...BOARDS.map(({ name }) => name), GENERIC];
-  if (!names.includes(board))
-    throw new UserError(`no board is called "${printable(board)}"; there are ${names.join(', ')}`);
-}
-
-/** The modules, and then the main file. */
-export function filesFor(board: string, choice: ModuleChoice = {}): Map<string, string> {
-  checkBundleName(board);
-  const { with: added = [], without = [] } = choice;
-  const files = storageFiles(board);
-  const main = files.get(MAIN_FILE) as string;
-  files.delete(MAIN_FILE);
-  const modules = [...files.keys()].map((name) => name.slice(MAIN_FILE.length + 1));
-  const unknown = [...added, ...without].find((module) => !modules.includes(module));
-  if (unknown !== undefined)
-    throw new UserError(
-      `no module is called "${printable(unknown)}"; there are ${modules.join(', ')}`,
-    );
-  const both = added.find((module) => without.includes(module));
-  if (both) throw new UserError(`${both} is named in both --with and --without`);
-  const deferred = deferredModules(board).filter((module) => !added.includes(module));
-  for (const module of [...deferred, ...without]) files.delete(`${MAIN_FILE}.${module}`);
-  return files.set(MAIN_FILE, main);
+  write: Files;
 }
 
 /** `2v29.277` is a build after 2v29. */
@@ -72,57 +36,88 @@ function release(version: string): number {
   return Number(major) * 1000 + Number(minor);
 }
 
-function chooseBoard({ espruinoName, version, files }: Survey, wanted?: string): string {
-  const known = BOARDS.find((board) => board.espruinoName === espruinoName);
-  const found = known ? `the ${known.title}` : printable(espruinoName);
+/** The name of the firmware that this board gets. */
+export function chooseBundle({ espruinoName, version, board }: Identity, wanted?: string): string {
+  const found = board ? `the ${board.title}` : printable(espruinoName);
   if (wanted) checkBundleName(wanted);
-  if (wanted && wanted !== GENERIC && wanted !== known?.name)
+  if (wanted && wanted !== GENERIC && wanted !== board?.name)
     throw new UserError(`this board is ${found}, not ${wanted}`);
-  const board = wanted ?? known?.name;
-  if (!board) throw new UserError(`this board is ${found}, which needs --board generic`);
-  const { oldestEspruino } = known ?? BOARDS[0];
+  const bundle = wanted ?? board?.name;
+  if (!bundle) throw new UserError(`this board is ${found}, which needs --board generic`);
+  const { oldestEspruino } = board ?? BOARDS[0];
   if (!(release(version) >= release(oldestEspruino))) {
     throw new UserError(
       `the board has Espruino ${printable(version)}; update it to ${oldestEspruino} or later`,
     );
   }
-  if (board === GENERIC && !files.some(({ name }) => name === 'spindown.pins'))
-    throw new UserError('the generic firmware needs its pins in the Storage file spindown.pins');
-  return board;
+  return bundle;
 }
 
-export function makePlan(survey: Survey, wanted?: string, choice?: ModuleChoice): Plan {
-  const board = chooseBoard(survey, wanted);
-  const write = filesFor(board, choice);
-  // A write that was cut short leaves erased flash, which reads as FF.
-  const ourBootFiles = survey.files.filter(
-    ({ name, bytes, start }) =>
-      BOOT_FILES.includes(name) &&
-      bytes === BOOT_LINE.length &&
-      BOOT_LINE.startsWith(start.replace(/\xff+$/, '')),
-  );
-  const bootFile =
-    ourBootFiles[0]?.name ??
-    BOOT_FILES.find((name) => !survey.files.some((file) => file.name === name));
-  if (!bootFile)
+function chooseBootFile({ firmware, own }: Contents): string {
+  const free = BOOT_FILES.filter((name) => !own.has(name));
+  if (!free.length)
     throw new UserError('.boot0 to .boot3 all hold your own code: the firmware needs one of them');
+  return free.find((name) => firmware.has(name)) ?? free[0];
+}
 
-  const firmware = survey.files.filter(
-    ({ name, start }) => write.has(name) || (name.startsWith(MAIN_FILE) && BUILD_MARK.test(start)),
-  );
-  const old = [...ourBootFiles, ...firmware];
-  write.set(bootFile, BOOT_LINE);
-  const writtenBytes = sum([...write.values()].map((text) => storedBytes(text.length)));
-  const log = survey.files.find(({ name }) => name === LOG_FILE);
-  const neededBytes =
-    writtenBytes + storedBytes(logBytes(survey.totalBytes, log?.bytes)) + SNAPSHOT_BYTES;
-  const freedBytes = sum([...old, ...(log ? [log] : [])].map((file) => storedBytes(file.bytes)));
-  const roomBytes = survey.totalBytes - survey.usedBytes + freedBytes;
+/** What the user's files and the settings leave of Storage. */
+export function roomIn({ totalBytes, own }: Contents): number {
+  const others = new Map([...own].filter(([name]) => name !== LOG_FILE));
+  const settings = settingsBytes(totalBytes, own.get(LOG_FILE)?.length);
+  return totalBytes - totalStoredBytes(others) - settings;
+}
+
+/** A file that is there as it should be stays, since making one is a risk. */
+function changes(contents: Contents, wanted: Files, bootFile: string) {
+  const [neededBytes, roomBytes] = [totalStoredBytes(wanted), roomIn(contents)];
   if (neededBytes > roomBytes) {
     throw new UserError(
-      `the firmware needs ${neededBytes} bytes of Storage, and your files leave ${roomBytes}: ` +
-        'erase some, or leave modules out with --without',
+      `the firmware needs ${neededBytes} bytes of Storage, and your files and settings leave ` +
+        `${Math.max(0, roomBytes)}. Nothing was changed`,
     );
   }
-  return { board, bootFile, erase: old.map(({ name }) => name), write, writtenBytes };
+  const isStored = (name: string): boolean =>
+    wanted.has(name) && contents.firmware.get(name) === checksum(wanted.get(name) as string);
+  const mainChanges = wanted.has(MAIN_FILE) && !isStored(MAIN_FILE);
+  const stays = (name: string): boolean => isStored(name) && !(name === bootFile && mainChanges);
+  const old = [...contents.firmware.keys()].filter((name) => !stays(name));
+  const isBootFile = (name: string): boolean => BOOT_FILES.includes(name);
+  return {
+    bootFile,
+    erase: [...old.filter(isBootFile), ...old.filter((name) => !isBootFile(name))],
+    write: new Map([...wanted].filter(([name]) => !stays(name))),
+  };
+}
+
+export function planForStorage(contents: Contents, bundle: string, choice: ModuleChoice): Plan {
+  if (bundle === GENERIC && !contents.own.has('spindown.pins'))
+    throw new UserError('the generic firmware needs its pins in the Storage file spindown.pins');
+  const bootFile = chooseBootFile(contents);
+  const selection = forStorage(bundle, roomIn(contents) - storedBytes(BOOT_LINE.length), choice);
+  const wanted = new Map(selection.files).set(bootFile, BOOT_LINE);
+  return { ...selection, ...changes(contents, wanted, bootFile) };
+}
+
+/** What an empty Storage gets. Of a generic board's nothing is known. */
+export function filesForNewBoard(bundle: string, choice: ModuleChoice): Files {
+  const board = BOARDS.find(({ name }) => name === bundle);
+  if (!board) return forStorage(bundle, Infinity, choice).files;
+  const empty = { totalBytes: board.storage.bytes, firmware: new Map(), own: new Map() };
+  return planForStorage(empty, bundle, choice).files;
+}
+
+export function planForPage(
+  contents: Contents,
+  bundle: string,
+  choice: ModuleChoice,
+  page: FlashArea,
+): Plan {
+  const bootFile = chooseBootFile(contents);
+  const earlier = [POWER_ON_FILE, ...BOOT_FILES.slice(0, BOOT_FILES.indexOf(bootFile))];
+  const requiredEarlier = earlier.some((name) => contents.own.get(name)?.includes(MAIN_FILE));
+  const wanted: Files = requiredEarlier
+    ? new Map([[MAIN_FILE, pageMainFile(page)]]).set(bootFile, BOOT_LINE)
+    : new Map([[bootFile, pageBootFile(page)]]);
+  const files = chosenFiles(bundle, choice);
+  return { files, leftOut: [], ...changes(contents, wanted, bootFile) };
 }

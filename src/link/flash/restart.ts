@@ -2,9 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../../common/errors.js';
 import { notice } from '../../common/terminal.js';
-import { literal } from '../encode.js';
 import { BoardError, DISK_SECONDS, type Link } from '../link.js';
-import { STORAGE } from './upload.js';
 
 /** A global that only a restart takes away. */
 const MARK = 'global.spindownRestarting';
@@ -46,21 +44,22 @@ async function restarted(link: Link): Promise<void> {
 }
 
 /**
- * Erases the files and resets in one go: a firmware runs from its files, and must not outlive them.
+ * Runs the expression `last` and resets in one go. It may erase files: a firmware or a program runs
+ * from its file, and must not outlive it.
  * The reset leaves out the user's `.bootcde`, and frees the memory that compacting needs.
  */
-export async function eraseAndReset(
+export async function stopAndReset(
   link: Link,
-  files: string[],
+  last: string,
   { force, keepSpinning }: ResetOptions,
 ): Promise<void> {
-  const erase = `(${literal(files)}.forEach(f => ${STORAGE}.erase(f)), ${MARK} = 1, reset())`;
-  if (!(await link.evaluate('!!(global.spindown && spindown.sync)'))) await link.evaluate(erase);
+  const reset = `(${last}, ${MARK} = 1, reset())`;
+  if (!(await link.evaluate('!!(global.spindown && spindown.sync)'))) await link.evaluate(reset);
   else {
     console.error(keepSpinning ? 'Syncing.' : 'Syncing and stopping the disk.');
     try {
       await link.evaluate(
-        afterStopping(erase, keepSpinning),
+        afterStopping(reset, keepSpinning),
         force ? DISK_SECONDS / 4 : DISK_SECONDS,
       );
     } catch (error) {
@@ -69,7 +68,7 @@ export async function eraseAndReset(
       if (!force)
         throw new UserError(`${problem}. Nothing was changed; --force drops what is not written`);
       notice(problem);
-      await link.evaluate(erase);
+      await link.evaluate(reset);
     }
   }
   await restarted(link);

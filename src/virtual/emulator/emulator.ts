@@ -276,10 +276,8 @@ export function flashedWith(images: Images, own?: Files, generic = false): Files
   const image = readImage(images.image, images.board);
   const { board } = image;
   const firmware = overrunsPage(image) ? firmwareInStorage : flashedFiles;
-  return thatFit(
-    new Map([...firmware(board, generic), ...(own ?? [])]),
-    board.storageBytes - SETTINGS_BYTES,
-  );
+  const files = new Map([...firmware(board, generic), ...(own ?? [])]);
+  return thatFit(files, board.storage.bytes - SETTINGS_BYTES);
 }
 
 /** An emulator with the firmware, and `files` in its Storage, run until it has looked for the drive. */

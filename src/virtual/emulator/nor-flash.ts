@@ -44,6 +44,11 @@ export class NorFlash {
     return this.queue[0]?.kind;
   }
 
+  /** Where in the flash that is. */
+  get busyOffset(): number | undefined {
+    return this.queue[0]?.offset;
+  }
+
   /** Until that ends. */
   get busySeconds(): number {
     return this.queue.length ? this.queue[0].seconds - this.spentSeconds : 0;

@@ -5,7 +5,7 @@ import { type Context, createContext, isContext, runInContext } from 'node:vm';
 import type { Board } from '../../../firmware/board/boards.js';
 import type { Spindown } from '../../../firmware/spindown.js';
 import { crc32 } from '../../common/crc32.js';
-import { MAIN_FILE } from '../../formats/page.js';
+import { MAIN_FILE } from '../../formats/firmware-files.js';
 import { boardNamed, flashedFiles, flashedPage } from '../../toolchain/bundles.js';
 import { type DriveOptions, VirtualDrive } from '../drive/drive.js';
 import { type DriveProfile, REFERENCE } from '../drive/profile.js';
@@ -106,7 +106,7 @@ export class VirtualBoard implements Hardware {
       options.files ?? flashedFiles(this.board, this.attachment === 'generic'),
     );
     const page = options.page ?? flashedPage(this.board, this.storage.files);
-    this.flash = new Flash(this.board.sparePage, page);
+    this.flash = new Flash(this.board, this.storage.files, page);
     this.loop.beforeEvent = () => this.memory.expire();
   }
 

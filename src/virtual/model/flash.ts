@@ -1,35 +1,52 @@
-// Espruino's `Flash` module, which on the modelled board reaches only the spare page.
-import type { SparePage } from '../../../firmware/board/boards.js';
+// Espruino's `Flash` module. The modelled board has a spare page, and its Storage can be read as flash.
+import type { Board, FlashArea } from '../../../firmware/board/boards.js';
+import { type Files, layOutStorage } from '../../formats/storage.js';
+
+const NO_PAGE: FlashArea = { address: 0, bytes: 0 };
+
+function within(area: FlashArea, address: number, length: number): boolean {
+  return address >= area.address && address + length <= area.address + area.bytes;
+}
 
 export class Flash {
-  /** What the page holds. */
-  readonly bytes: Buffer;
+  /** What the spare page holds. */
+  readonly page: Buffer;
   erases = 0;
-  private readonly address: number;
+  /** As `process.memory()` tells it: where Espruino's image ends, and where Storage begins. */
+  readonly layout: { flash_binary_end: number; flash_code_start: number };
+  private readonly spare: FlashArea;
 
-  constructor(page: SparePage = { address: 0, bytes: 0 }, content?: Buffer) {
-    this.address = page.address;
-    this.bytes = Buffer.alloc(page.bytes, 0xff);
-    content?.copy(this.bytes);
+  constructor(
+    private readonly board: Board,
+    private readonly files: Files,
+    content?: Buffer,
+  ) {
+    this.spare = board.sparePage ?? NO_PAGE;
+    this.page = Buffer.alloc(this.spare.bytes, 0xff);
+    const imageEnd = (board.sparePage ?? board.storage).address - 64 * 1024;
+    this.layout = { flash_binary_end: imageEnd, flash_code_start: board.storage.address };
+    content?.copy(this.page);
   }
 
   holds(address: number): boolean {
-    return address >= this.address && address < this.address + this.bytes.length;
+    return within(this.spare, address, 1) || within(this.board.storage, address, 1);
   }
 
-  /** It shares its bytes with the page. */
+  /** Storage looks as it does after a compaction. */
   area(address: number, length: number): Buffer {
-    if (!this.holds(address) || address + length > this.address + this.bytes.length)
-      throw new Error('the modelled board has no flash but its spare page');
-    return this.bytes.subarray(address - this.address, address - this.address + length);
+    const { storage } = this.board;
+    if (!within(storage, address, length)) return this.inPage(address, length);
+    const bytes = Buffer.alloc(storage.bytes);
+    layOutStorage(bytes, this.files);
+    return bytes.subarray(address - storage.address, address - storage.address + length);
   }
 
   getFree(): { addr: number; length: number }[] {
-    return this.bytes.length ? [{ addr: this.address, length: this.bytes.length }] : [];
+    return this.page.length ? [{ addr: this.spare.address, length: this.page.length }] : [];
   }
 
   getPage(address: number): { addr: number; length: number } | undefined {
-    return this.holds(address) ? this.getFree()[0] : undefined;
+    return within(this.spare, address, 1) ? this.getFree()[0] : undefined;
   }
 
   read(length: number, address: number): Uint8Array {
@@ -39,13 +56,21 @@ export class Flash {
   /** Programming only clears bits. */
   write(data: string | ArrayLike<number>, address: number): void {
     const bytes = typeof data === 'string' ? Buffer.from(data, 'latin1') : Uint8Array.from(data);
-    const area = this.area(address, bytes.length);
+    const area = this.inPage(address, bytes.length);
     for (const [i, byte] of bytes.entries()) area[i] &= byte;
   }
 
   erasePage(address: number): void {
-    this.area(address, 1);
-    this.bytes.fill(0xff);
+    this.inPage(address, 1);
+    this.page.fill(0xff);
     this.erases++;
+  }
+
+  /** It shares its bytes with the page. */
+  private inPage(address: number, length: number): Buffer {
+    if (!within(this.spare, address, length))
+      throw new Error('the modelled board lacks that flash; "spindown sim --image" has it');
+    const start = address - this.spare.address;
+    return this.page.subarray(start, start + length);
   }
 }

@@ -44,7 +44,9 @@ export class Storage {
     return true;
   }
 
-  erase(name: string): void {
+  /** A name is the same with the zeros that fill its field. */
+  erase(padded: string): void {
+    const name = padded.replace(/\0+$/, '');
     const text = this.files.get(name);
     if (text !== undefined) this.trashBytes += storedBytes(text.length);
     this.files.delete(name);

@@ -90,6 +90,7 @@ export function makeLikeItsBoard(board: VirtualBoard): void {
       total: variables,
       blocksize: bytesPerVariable,
       buffersUncounted,
+      ...board.flash.layout,
     };
   };
 

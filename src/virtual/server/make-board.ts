@@ -1,6 +1,10 @@
 // The board that `spindown sim` serves.
 
+import type { Board } from '../../../firmware/board/boards.js';
 import { UserError } from '../../common/errors.js';
+import { LOG_FILE, logBytes } from '../../formats/firmware-files.js';
+import { readImage } from '../../formats/firmware-image.js';
+import { ERASED, type Files } from '../../formats/storage.js';
 import { boardNamed, flashedFiles } from '../../toolchain/bundles.js';
 import { DiskImage } from '../drive/disk-image.js';
 import type { Platters } from '../drive/medium.js';
@@ -47,12 +51,19 @@ function bareBoard(options: SimBoardOptions): VirtualBoard | Emulator {
   const own = options.files ?? new Map();
   if (image) {
     const images = { image, bootrom, board: options.board };
-    const files = options.empty ? own : flashedWith(images, own);
+    const files = options.empty
+      ? own
+      : withLog(flashedWith(images, own), readImage(image, options.board).board);
     return new Emulator({ ...images, files, ...drive });
   }
   const board = boardNamed(options.board ?? 'raspberry-pi-pico');
-  const files = new Map([...(options.empty ? [] : flashedFiles(board)), ...own]);
+  const files = options.empty ? own : withLog(new Map([...flashedFiles(board), ...own]), board);
   return new VirtualBoard({ board: board.name, files, ...drive });
+}
+
+/** `flash` makes the settings' log too. */
+function withLog(files: Files, { storage }: Board): Files {
+  return files.set(LOG_FILE, files.get(LOG_FILE) ?? ERASED.repeat(logBytes(storage.bytes)));
 }
 
 function driveOf({ disk, platters, profile = REFERENCE }: SimBoardOptions) {

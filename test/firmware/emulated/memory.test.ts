@@ -40,7 +40,7 @@ onEachBoard('moving memory', ({ boot, images }) => {
 
   it('loses none when Storage is compacted, and the firmware’s file moves', () => {
     const board = boardNamed(images.board);
-    const firmware = thatFit(firmwareInStorage(board), board.storageBytes - 1024);
+    const firmware = thatFit(firmwareInStorage(board), board.storage.bytes - 1024);
     const files = new Map([['old', 'x'.repeat(601)], ...firmware]);
     const emulator = new Emulator({ ...images, files }).boot();
     emulator.evaluate(SECTOR);
