@@ -6,7 +6,7 @@ import { duration, table } from '../src/common/terminal.js';
 import { ActivityMeter, ADDED } from '../src/energy/system/activity.js';
 import { modelledBoard, type Setup } from '../src/energy/system/program-boards.js';
 import { emulate, SETTLE_SECONDS } from '../src/energy/system/program-day.js';
-import { REFERENCE } from '../src/virtual/drive/profile.js';
+import { REFERENCE } from '../src/formats/drive.js';
 
 const SECONDS = 120;
 const PRELUDE =

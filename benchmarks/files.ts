@@ -19,8 +19,8 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { sum } from '../src/common/statistics.js';
 import { table } from '../src/common/terminal.js';
+import { REFERENCE } from '../src/formats/drive.js';
 import type { Medium } from '../src/virtual/drive/medium.js';
-import { REFERENCE } from '../src/virtual/drive/profile.js';
 import { bootFirmware } from '../src/virtual/emulator/emulator.js';
 
 const SECTORS = 4_400_000;

@@ -5,10 +5,10 @@ import { basename } from 'node:path';
 import type { Settings } from '../firmware/spindown.js';
 import { quantity, table } from '../src/common/terminal.js';
 import { replay } from '../src/energy/replay/replay.js';
+import { REFERENCE } from '../src/formats/drive.js';
 import { fitTrace } from '../src/formats/traces/fit.js';
 import type { Trace } from '../src/formats/traces/trace.js';
 import { loadTrace, WORKLOADS } from '../src/formats/traces/workloads.js';
-import { REFERENCE } from '../src/virtual/drive/profile.js';
 
 const FRAM_KIB = 128;
 /** No trace may cost more than this with the FRAM, as a multiple of its cost without. */

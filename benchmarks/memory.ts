@@ -4,7 +4,7 @@
 
 import { parseArgs } from 'node:util';
 import { table } from '../src/common/terminal.js';
-import { REFERENCE } from '../src/virtual/drive/profile.js';
+import { REFERENCE } from '../src/formats/drive.js';
 import { bootFirmware, type Emulator } from '../src/virtual/emulator/emulator.js';
 
 const QUICK = { ...REFERENCE, accessSeconds: 0, spinUpSeconds: 0.05, spinDownSeconds: 0.05 };

@@ -5,9 +5,9 @@ import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { table } from '../src/common/terminal.js';
 import { replay } from '../src/energy/replay/replay.js';
+import { REFERENCE } from '../src/formats/drive.js';
 import { fitTrace } from '../src/formats/traces/fit.js';
 import { loadTrace } from '../src/formats/traces/workloads.js';
-import { REFERENCE } from '../src/virtual/drive/profile.js';
 
 interface Cost {
   requests: number;

@@ -1,13 +1,13 @@
 // The guarantees of docs/guarantees.md as rules. It sees what a user's program sees, the commands
 // that reach the drive, the platters, and the FRAM's bytes. It shares no code with the firmware.
-import type { DiskError, Settings, Status } from '../../firmware/spindown.js';
-import type { Clock, Issued, VirtualDrive } from '../virtual/drive/drive.js';
+
+import type { DiskError, Settings } from '../../firmware/spindown.js';
+import type { Issued } from '../virtual/drive/state.js';
 import { Durability, type Level } from './durability.js';
-import type { Faults } from './faults.js';
-import type { Chips } from './fram/chips.js';
 import { FramRules } from './fram/rules.js';
 import { dataOf, Ledger, type Write } from './ledger.js';
 import type { Range, Request } from './scenario.js';
+import type { Call, Witness } from './witness.js';
 
 /** For a stop to end, the disk to start, and a full queue and a full cache to be served. */
 const SERVICE_SECONDS = 15;
@@ -20,35 +20,6 @@ const LONE_SERVICE_SECONDS = 1;
 const PLACE_SECONDS = 0.064;
 
 const PROMISED: { [kind in Request['kind']]?: Level } = { commit: 'safe', sync: 'durable' };
-
-export interface Call {
-  request: Request;
-  called: number;
-  seconds: number;
-  /** How long the I²C bus had been at work before the call. */
-  busSeconds: number;
-  /** The blows that had been mended before the call. */
-  blows: number;
-  /** Whether the board may refuse it: for the queue, or for want of memory. */
-  crowded: boolean;
-  short: boolean;
-  /** Whether no other request has waited beside it. */
-  alone: boolean;
-  write?: Write;
-  /** The write's data, or where the read goes. */
-  buffer?: Uint8Array;
-}
-
-export interface Witness {
-  clock: Clock;
-  drive: VirtualDrive;
-  faults: Faults;
-  chips?: Chips;
-  /** Throws nothing, and takes no memory of the board's. */
-  status(): Status;
-  settings(): Settings;
-  violated(rule: string, detail: string): void;
-}
 
 /** A user's buffer may be a view at any offset. */
 function viewOf({ sectors }: Range, called: number): Uint8Array {

@@ -2,7 +2,8 @@
 // so that things meet which an even spread would keep apart.
 import { BOARDS } from '../../firmware/board/boards.js';
 import type { Settings } from '../../firmware/spindown.js';
-import { CURES, QUIRKS } from '../virtual/drive/drive.js';
+import { CURES } from '../virtual/drive/drive.js';
+import { QUIRKS } from '../virtual/drive/state.js';
 import { Dice } from './dice.js';
 import { drawFram, FRAM_FAULTS } from './fram/draw.js';
 import { FRAM_PLOTS } from './fram/plots.js';

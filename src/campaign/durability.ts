@@ -1,7 +1,8 @@
 // Which writes a power cut would lose now, and whether any of them was promised to be safe.
-import type { Witness } from './checker.js';
+
 import type { Discrepancy, Ledger, Write } from './ledger.js';
 import type { Range } from './scenario.js';
+import type { Witness } from './witness.js';
 
 /** A `safe` write would outlast a power cut. A `durable` one needs no FRAM for that. */
 export type Level = 'safe' | 'durable';

@@ -2,8 +2,9 @@
 // that the checker needs to tell a failure with a cause from one without.
 
 import type { Step } from '../virtual/drive/commands.js';
-import { type Issued, VirtualDrive } from '../virtual/drive/drive.js';
+import { VirtualDrive } from '../virtual/drive/drive.js';
 import { identityBlock } from '../virtual/drive/identity-block.js';
+import type { Issued } from '../virtual/drive/state.js';
 import { ABRT, DF, ERR, IDNF } from '../virtual/drive/task-file.js';
 import type { VirtualBoard } from '../virtual/model/board.js';
 import type { Dice } from './dice.js';

@@ -2,9 +2,10 @@
 import type { DiskError, Settings, Status } from '../../firmware/spindown.js';
 import type { VirtualBoard } from '../virtual/model/board.js';
 import { observe } from '../virtual/model/promise.js';
-import { Checker, type Witness } from './checker.js';
+import { Checker } from './checker.js';
 import type { Dice } from './dice.js';
 import type { Action, Request } from './scenario.js';
+import type { Witness } from './witness.js';
 
 export type Log = (text: string, details?: object) => void;
 

@@ -1,7 +1,8 @@
 // A run of the simulation as plain data: what is plugged in, and what happens in which order.
 import type { RequestOptions, Settings } from '../../firmware/spindown.js';
-import type { CURES, Quirk } from '../virtual/drive/drive.js';
-import { REFERENCE } from '../virtual/drive/profile.js';
+import { REFERENCE } from '../formats/drive.js';
+import type { CURES } from '../virtual/drive/drive.js';
+import type { Quirk } from '../virtual/drive/state.js';
 import type { FramPart } from '../virtual/i2c/fram.js';
 import type { Flaw } from './wrong-blocks.js';
 

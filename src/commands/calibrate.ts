@@ -15,11 +15,11 @@ import { addReportOptions, type ReportOptions, saveOutputs } from '../energy/rep
 import { lineUp } from '../formats/captures/align.js';
 import { readCurve } from '../formats/captures/curve.js';
 import { addCaptureOptions, type CaptureOptions } from '../formats/captures/options.js';
+import type { DriveProfile } from '../formats/drive.js';
 import { formatProfile } from '../formats/drive-profile.js';
 import { parseSetting } from '../formats/settings.js';
 import { count } from '../formats/text/errors.js';
 import type { PortOptions } from '../link/link.js';
-import type { DriveProfile } from '../virtual/drive/profile.js';
 import { addPortOption, withLink } from './shared/board.js';
 import { checkFiles, interruptible, meterOption, parseSeconds } from './shared/measurement.js';
 

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { parse } from 'node:path';
 import { z } from 'zod';
 import { UserError } from '../common/errors.js';
-import { type DriveProfile, REFERENCE } from '../virtual/drive/profile.js';
+import { type DriveProfile, REFERENCE } from './drive.js';
 import { BadInput, quote } from './text/errors.js';
 import { jsonParser } from './text/json.js';
 import { parseFile } from './text/lines.js';

@@ -1,8 +1,8 @@
 // A chip's GPIO ports, wired to the adapter as a board's description says.
 import type { Board } from '../../firmware/board/boards.js';
 import { Adapter } from './drive/adapter.js';
-import type { Clock } from './drive/drive.js';
 import type { Socket } from './drive/socket.js';
+import type { Clock } from './drive/state.js';
 
 export interface PortState {
   output: number;

@@ -2,11 +2,11 @@
 import { expect, it } from 'vitest';
 import { bench } from '../../src/energy/bench/bench.js';
 import { firstSeconds } from '../../src/energy/bench/plan.js';
+import { REFERENCE } from '../../src/formats/drive.js';
 import { parseSetting } from '../../src/formats/settings.js';
 import { workload } from '../../src/formats/traces/workloads.js';
 import { examine } from '../../src/link/doctor/doctor.js';
 import { describeStatus } from '../../src/link/status.js';
-import { REFERENCE } from '../../src/virtual/drive/profile.js';
 import { errorShare } from '../helpers/bench.js';
 import { FramRig } from '../helpers/fram.js';
 import { directLink, virtualSim } from '../helpers/server.js';

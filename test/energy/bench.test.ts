@@ -6,11 +6,11 @@ import { describe, expect, it, vi } from 'vitest';
 import { bench } from '../../src/energy/bench/bench.js';
 import { readLog } from '../../src/energy/bench/log.js';
 import { firstSeconds } from '../../src/energy/bench/plan.js';
+import { REFERENCE } from '../../src/formats/drive.js';
 import { readTrace } from '../../src/formats/traces/read.js';
 import { workload } from '../../src/formats/traces/workloads.js';
 import { type Link, openLink } from '../../src/link/link.js';
-import type { Issued } from '../../src/virtual/drive/drive.js';
-import { REFERENCE } from '../../src/virtual/drive/profile.js';
+import type { Issued } from '../../src/virtual/drive/state.js';
 import { errorShare, fastSim, saveCapture } from '../helpers/bench.js';
 import { CLI, scratchFolder, spindown, spindownJson } from '../helpers/cli.js';
 

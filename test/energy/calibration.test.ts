@@ -5,13 +5,13 @@ import { seededRandom } from '../../src/common/random.js';
 import type { CalibrationLog } from '../../src/energy/bench/log.js';
 import { calibrate } from '../../src/energy/calibration/calibration.js';
 import { EnergyCurve } from '../../src/energy/curve.js';
-import { loadProfile } from '../../src/formats/drive-profile.js';
 import {
   breakEvenSeconds,
   type DriveProfile,
   powerOffBreakEvenSeconds,
   REFERENCE,
-} from '../../src/virtual/drive/profile.js';
+} from '../../src/formats/drive.js';
+import { loadProfile } from '../../src/formats/drive-profile.js';
 import { errorShare, fastSim, saveCapture } from '../helpers/bench.js';
 import { scratchFolder, spindown, spindownJson } from '../helpers/cli.js';
 

@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { replay } from '../../src/energy/replay/replay.js';
 import { LaneRecorder } from '../../src/energy/report/recorder.js';
+import { REFERENCE } from '../../src/formats/drive.js';
 import { fitTrace } from '../../src/formats/traces/fit.js';
 import type { Trace, TraceRequest } from '../../src/formats/traces/trace.js';
 import { loadTrace, workload } from '../../src/formats/traces/workloads.js';
-import { REFERENCE } from '../../src/virtual/drive/profile.js';
 import { I2C_BYTE_SECONDS } from '../../src/virtual/model/i2c.js';
 import { DATA, scratchFolder, spindown, spindownJson } from '../helpers/cli.js';
 

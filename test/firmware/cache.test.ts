@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { REFERENCE } from '../../src/virtual/drive/profile.js';
+import { REFERENCE } from '../../src/formats/drive.js';
 import { pattern, rig } from '../helpers/rig.js';
 
 describe('write-back', () => {

@@ -1,8 +1,8 @@
 // Requests that can wait, the events, and read-ahead.
 import { describe, expect, it } from 'vitest';
 import { replay } from '../../src/energy/replay/replay.js';
+import { REFERENCE } from '../../src/formats/drive.js';
 import { workload } from '../../src/formats/traces/workloads.js';
-import { REFERENCE } from '../../src/virtual/drive/profile.js';
 import { onEachBoard } from '../helpers/emulator.js';
 import { pattern, rig } from '../helpers/rig.js';
 

@@ -1,9 +1,9 @@
 // The right behaviour under faults, one case at a time. The campaign draws them in combination.
 import { describe, expect, it } from 'vitest';
+import { REFERENCE } from '../../src/formats/drive.js';
 import type { Step } from '../../src/virtual/drive/commands.js';
 import { CURES, VirtualDrive } from '../../src/virtual/drive/drive.js';
 import { identityBlock } from '../../src/virtual/drive/identity-block.js';
-import { REFERENCE } from '../../src/virtual/drive/profile.js';
 import { ABRT, DF, ERR } from '../../src/virtual/drive/task-file.js';
 import { VirtualBoard } from '../../src/virtual/model/board.js';
 import { observe } from '../../src/virtual/model/promise.js';

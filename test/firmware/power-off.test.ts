@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { REFERENCE } from '../../src/formats/drive.js';
 import { fitTrace } from '../../src/formats/traces/fit.js';
 import { readTrace } from '../../src/formats/traces/read.js';
 import { VirtualDrive } from '../../src/virtual/drive/drive.js';
 import { identityBlock } from '../../src/virtual/drive/identity-block.js';
-import { REFERENCE } from '../../src/virtual/drive/profile.js';
 import { DATA } from '../helpers/cli.js';
 import { joules, readsAfter, repeated } from '../helpers/gaps.js';
 import { pattern, rig } from '../helpers/rig.js';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { REFERENCE } from '../../src/virtual/drive/profile.js';
+import { REFERENCE } from '../../src/formats/drive.js';
 import { VirtualBoard } from '../../src/virtual/model/board.js';
 import { pattern, rig } from '../helpers/rig.js';
 

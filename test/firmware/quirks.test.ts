@@ -1,8 +1,9 @@
 // Drives whose IDLE does not wait for the spindle, or that start in order to obey a stop command.
 import { describe, expect, it } from 'vitest';
-import { QUIRKS, VirtualDrive } from '../../src/virtual/drive/drive.js';
+import { REFERENCE } from '../../src/formats/drive.js';
+import { VirtualDrive } from '../../src/virtual/drive/drive.js';
 import { identityBlock } from '../../src/virtual/drive/identity-block.js';
-import { REFERENCE } from '../../src/virtual/drive/profile.js';
+import { QUIRKS } from '../../src/virtual/drive/state.js';
 import { ABRT } from '../../src/virtual/drive/task-file.js';
 import type { BoardOptions } from '../../src/virtual/model/board.js';
 import { pattern, rig } from '../helpers/rig.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { breakEvenSeconds, REFERENCE } from '../../src/formats/drive.js';
 import { formatProfile, loadProfile } from '../../src/formats/drive-profile.js';
-import { breakEvenSeconds, REFERENCE } from '../../src/virtual/drive/profile.js';
 import { anySaving, fileWriter, SEEDED, save, survivesDamage } from '../helpers/files.js';
 
 const write = fileWriter();

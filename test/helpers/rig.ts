@@ -1,7 +1,7 @@
 // A booted virtual board, with a record of the commands that reach the drive.
 import type { Settings } from '../../firmware/spindown.js';
 import type { Target } from '../../src/link/conformance/suite.js';
-import type { Issued } from '../../src/virtual/drive/drive.js';
+import type { Issued } from '../../src/virtual/drive/state.js';
 import { type BoardOptions, VirtualBoard } from '../../src/virtual/model/board.js';
 
 export { randomSectors as pattern } from '../../src/common/random.js';

@@ -17,8 +17,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import type { Settings } from '../../firmware/spindown.js';
+import { REFERENCE } from '../../src/formats/drive.js';
 import type { Medium } from '../../src/virtual/drive/medium.js';
-import { REFERENCE } from '../../src/virtual/drive/profile.js';
 import { hasProgram } from './qemu.js';
 import { rig } from './rig.js';
 

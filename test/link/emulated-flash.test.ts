@@ -63,9 +63,7 @@ describe.skipIf(ESPRUINO_PICO.skip)('the emulated Espruino Pico', SLOW, () => {
     const { data, read, write, latch, supplyOff, scl, sda } = PICO.wiring;
     const pins = [...data, read, write, latch, supplyOff, scl, sda];
     const modes = emulator.evaluate(`[${pins}].map(pin => getPinMode(pin))`);
-    expect(modes).toEqual(
-      newBoard(images).evaluate(`[${pins}].map(pin => getPinMode(pin))`),
-    );
+    expect(modes).toEqual(newBoard(images).evaluate(`[${pins}].map(pin => getPinMode(pin))`));
     expect([commands, emulator.flash.operationCount]).toEqual([[], 0]);
   });
 

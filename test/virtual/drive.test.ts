@@ -1,13 +1,10 @@
 // The virtual drive must be strict, or passing against it means nothing.
 import { describe, expect, it } from 'vitest';
 import { Register } from '../../firmware/kernel/registers.js';
-import { Adapter, type Lines } from '../../src/virtual/drive/adapter.js';
+import { breakEvenSeconds, powerOffBreakEvenSeconds, REFERENCE } from '../../src/formats/drive.js';
+import { Adapter } from '../../src/virtual/drive/adapter.js';
 import { VirtualDrive } from '../../src/virtual/drive/drive.js';
-import {
-  breakEvenSeconds,
-  powerOffBreakEvenSeconds,
-  REFERENCE,
-} from '../../src/virtual/drive/profile.js';
+import type { Lines } from '../../src/virtual/drive/pulls.js';
 import { Socket } from '../../src/virtual/drive/socket.js';
 import { Spindle } from '../../src/virtual/drive/spindle.js';
 import { Port } from '../../src/virtual/drive/task-file.js';

@@ -1,7 +1,8 @@
 // The checker's rules that only a run with an FRAM has.
-import type { Call, Witness } from '../checker.js';
+
 import type { Durability } from '../durability.js';
 import { markOf } from '../ledger.js';
+import type { Call, Witness } from '../witness.js';
 import type { Chips } from './chips.js';
 
 /** The reports that tell the user of sectors that will not reach the disk. */

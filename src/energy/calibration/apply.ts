@@ -1,8 +1,8 @@
 import { UserError } from '../../common/errors.js';
+import type { DriveProfile } from '../../formats/drive.js';
 import { quote } from '../../formats/text/errors.js';
 import { saveSetting } from '../../link/flash/saved-settings.js';
 import type { Link } from '../../link/link.js';
-import type { DriveProfile } from '../../virtual/drive/profile.js';
 import { statusOf } from '../bench/board.js';
 import { settingsFor } from '../replay/replay.js';
 import type { Profile } from './calibration.js';

@@ -3,12 +3,12 @@
 import { UserError } from '../../common/errors.js';
 import { deviation, mean } from '../../common/statistics.js';
 import { duration, quantity } from '../../common/terminal.js';
-import { count } from '../../formats/text/errors.js';
 import {
   breakEvenSeconds,
   type DriveProfile,
   powerOffBreakEvenSeconds,
-} from '../../virtual/drive/profile.js';
+} from '../../formats/drive.js';
+import { count } from '../../formats/text/errors.js';
 import type { State } from '../../virtual/drive/spindle.js';
 import type { CalibrationLog } from '../bench/log.js';
 import type { EnergyCurve, Span } from '../curve.js';

@@ -1,12 +1,12 @@
 // The bounds: what a policy would spend that knew every gap, and neither cached nor moved a request.
 
-import type { Trace } from '../../formats/traces/trace.js';
-import { WORD_SECONDS } from '../../virtual/drive/adapter.js';
 import {
   breakEvenSeconds,
   type DriveProfile,
   powerOffBreakEvenSeconds,
-} from '../../virtual/drive/profile.js';
+} from '../../formats/drive.js';
+import type { Trace } from '../../formats/traces/trace.js';
+import { WORD_SECONDS } from '../../virtual/drive/adapter.js';
 import { type SegmentListener, Spindle } from '../../virtual/drive/spindle.js';
 import { type Result, Tally } from './result.js';
 

@@ -2,16 +2,16 @@
 import { wearsOut } from '../../../firmware/power/life.js';
 import { definitionOf, definitions } from '../../../firmware/settings/table.js';
 import type { PolicyName, Settings } from '../../../firmware/spindown.js';
-import { LARGEST_REQUEST_SECTORS } from '../../formats/traces/fit.js';
-import type { Trace, TraceRequest } from '../../formats/traces/trace.js';
-import type { Issued } from '../../virtual/drive/drive.js';
 import {
   breakEvenSeconds,
   type DriveProfile,
   powerOffBreakEvenSeconds,
   REFERENCE,
-} from '../../virtual/drive/profile.js';
+} from '../../formats/drive.js';
+import { LARGEST_REQUEST_SECTORS } from '../../formats/traces/fit.js';
+import type { Trace, TraceRequest } from '../../formats/traces/trace.js';
 import type { SegmentListener } from '../../virtual/drive/spindle.js';
+import type { Issued } from '../../virtual/drive/state.js';
 import { attachFram, type VirtualFram } from '../../virtual/i2c/fram.js';
 import type { Attachment } from '../../virtual/model/attachments.js';
 import { VirtualBoard } from '../../virtual/model/board.js';

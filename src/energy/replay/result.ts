@@ -1,6 +1,6 @@
 // What a replay under one policy comes to. Every figure is modelled.
 import { projectedLifeYears } from '../../../firmware/power/life.js';
-import type { DriveProfile } from '../../virtual/drive/profile.js';
+import type { DriveProfile } from '../../formats/drive.js';
 import type { ByState, Spindle } from '../../virtual/drive/spindle.js';
 import { STATES } from '../../virtual/drive/spindle.js';
 import { DAY_SECONDS, type EitherSleep } from '../system/system.js';

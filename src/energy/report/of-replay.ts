@@ -1,6 +1,7 @@
 // The sections of a report that come from replays.
+
+import type { DriveProfile } from '../../formats/drive.js';
 import type { Trace } from '../../formats/traces/trace.js';
-import type { DriveProfile } from '../../virtual/drive/profile.js';
 import type { Compared } from '../replay/comparison.js';
 import { ORACLES } from '../replay/oracle.js';
 import { replay } from '../replay/replay.js';

@@ -1,5 +1,5 @@
-import type { Issued } from '../../virtual/drive/drive.js';
 import type { SegmentListener } from '../../virtual/drive/spindle.js';
+import type { Issued } from '../../virtual/drive/state.js';
 import { PowerCollector } from './power.js';
 import type { FramFill, Lane, Marks, ModeChange } from './report.js';
 

@@ -2,9 +2,9 @@
 
 import { Progress } from '../../common/progress.js';
 import { quantity, table } from '../../common/terminal.js';
+import type { DriveProfile } from '../../formats/drive.js';
 import { parseSetting, settingNamed } from '../../formats/settings.js';
 import type { Trace } from '../../formats/traces/trace.js';
-import type { DriveProfile } from '../../virtual/drive/profile.js';
 import { type ReplayOptions, replay, settingsFor } from '../replay/replay.js';
 import type { Result } from '../replay/result.js';
 import type { Sweep, SweepPoint } from './report.js';

@@ -2,11 +2,11 @@
 import type { Settings, Status } from '../../../firmware/spindown.js';
 import { UserError } from '../../common/errors.js';
 import { printable } from '../../common/terminal.js';
+import type { DriveProfile } from '../../formats/drive.js';
 import { snapshotFile } from '../../link/flash/saved-settings.js';
 import { savedFile } from '../../link/program.js';
 import { DiskImage } from '../../virtual/drive/disk-image.js';
 import type { Platters } from '../../virtual/drive/medium.js';
-import type { DriveProfile } from '../../virtual/drive/profile.js';
 import type { Emulator } from '../../virtual/emulator/emulator.js';
 import { VirtualBoard } from '../../virtual/model/board.js';
 import { makeLikeItsBoard } from '../../virtual/server/likeness.js';

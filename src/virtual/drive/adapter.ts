@@ -1,7 +1,8 @@
 // The adapter at pin level: turns edges into bus cycles, and checks the timing of every one.
-import type { Clock } from './drive.js';
-import { pullAmps } from './pulls.js';
+
+import { type Lines, pullAmps } from './pulls.js';
 import type { Socket } from './socket.js';
+import type { Clock } from './state.js';
 import { Port, Violation } from './task-file.js';
 
 /** The least nanoseconds in PIO modes 0 to 2. The firmware has its own table, on purpose. */
@@ -21,17 +22,6 @@ const BUS_RELEASE_NS = 30;
 /** The adapter's delay each way, and the latch's setup, hold, pulse and delay. */
 const SWITCH_NS = 10;
 const LATCH_NS = 30;
-
-/** The board's side of the adapter. A pin that the board does not drive is at its pull's level. */
-export interface Lines {
-  data: number;
-  /** Which of the data lines the board drives. */
-  driven: number;
-  read: boolean;
-  write: boolean;
-  latch: boolean;
-  supplyOff: boolean;
-}
 
 export class Adapter {
   /** Faults in the data lines between the adapter and the drive, in either direction. */

@@ -1,6 +1,6 @@
 // What each ATA command does on the virtual drive, as the steps that the host sees.
-import type { Issued, VirtualDrive } from './drive.js';
-import { ABRT, type Geometry, IDNF, Port, UNC } from './task-file.js';
+import type { Configuration, DriveState, Issued } from './state.js';
+import { ABRT, IDNF, Port, UNC } from './task-file.js';
 
 export type Step =
   | { busyUntil: number }
@@ -11,16 +11,6 @@ export type Step =
 
 /** Each `yield` gives back the time at which its step ended. */
 type Steps = Generator<Step, void, number>;
-
-/** What commands can set, and a reset undoes. */
-export interface Configuration {
-  pioMode: number;
-  multiple: number;
-  writeCache: boolean;
-  timerSeconds: number;
-  apmLevel: number;
-  geometry?: Geometry;
-}
 
 interface Transfer {
   toHost: boolean;
@@ -48,7 +38,7 @@ const TRAVELSTAR_TIMER_SECONDS = 109 * 60;
 const READ_VERIFY = 0x40;
 
 /** The error, if any, for a command that names the sectors up to `end`. */
-function refusal(drive: VirtualDrive, ext: boolean, end: number): Step | undefined {
+function refusal(drive: DriveState, ext: boolean, end: number): Step | undefined {
   const { identity, configuration, registers } = drive;
   const addressable = registers.usesLba ? identity.lba : identity.lba || configuration.geometry;
   if (identity.locked || !addressable || (ext && !(identity.lba48 && registers.usesLba)))
@@ -57,7 +47,7 @@ function refusal(drive: VirtualDrive, ext: boolean, end: number): Step | undefin
     return { error: IDNF };
 }
 
-function* transfer(drive: VirtualDrive, kind: Transfer, lba: number, sectors: number): Steps {
+function* transfer(drive: DriveState, kind: Transfer, lba: number, sectors: number): Steps {
   const block = kind.multiple ? drive.configuration.multiple : 1;
   const refused = block ? refusal(drive, kind.ext, lba + sectors) : ABORT;
   if (refused) {
@@ -73,7 +63,7 @@ function* transfer(drive: VirtualDrive, kind: Transfer, lba: number, sectors: nu
  * A profile's spin-up lasts until the heads are loaded and read the disk, so a verify that has
  * waited for one takes no access time on top.
  */
-function* verify(drive: VirtualDrive, lba: number, sectors: number): Steps {
+function* verify(drive: DriveState, lba: number, sectors: number): Steps {
   const { spindle, clock, profile, medium, registers } = drive;
   const refused = refusal(drive, false, lba + sectors);
   if (refused) {
@@ -97,7 +87,7 @@ interface Extent {
   block: number;
 }
 
-function* readBlocks(drive: VirtualDrive, { lba, end, block }: Extent, ready: number): Steps {
+function* readBlocks(drive: DriveState, { lba, end, block }: Extent, ready: number): Steps {
   let t = yield { busyUntil: ready + drive.profile.accessSeconds };
   for (let first = lba; first < end; first += block) {
     const bytes = Buffer.allocUnsafe(Math.min(block, end - first) * 512);
@@ -119,7 +109,7 @@ function* readBlocks(drive: VirtualDrive, { lba, end, block }: Extent, ready: nu
 }
 
 /** The whole access time is spent here, so that the flush which follows is not charged again. */
-function* writeBlocks(drive: VirtualDrive, { lba, end, block }: Extent, ready: number): Steps {
+function* writeBlocks(drive: DriveState, { lba, end, block }: Extent, ready: number): Steps {
   let t = yield { busyUntil: ready };
   for (let first = lba; first < end; first += block) {
     const bytes = Buffer.allocUnsafe(Math.min(block, end - first) * 512);
@@ -135,7 +125,7 @@ function* writeBlocks(drive: VirtualDrive, { lba, end, block }: Extent, ready: n
   drive.medium.loseCache();
 }
 
-function* flush(drive: VirtualDrive): Steps {
+function* flush(drive: DriveState): Steps {
   const failed = drive.medium.flush();
   if (failed === undefined) return;
   drive.registers.point(failed);
@@ -143,7 +133,7 @@ function* flush(drive: VirtualDrive): Steps {
 }
 
 /** Every setting as a reset leaves it. A drive with APM then stops itself unless told not to. */
-export function resetConfiguration(drive: VirtualDrive): void {
+export function resetConfiguration(drive: DriveState): void {
   const apmLevel = drive.identity.apm ? 0x7f : 0xff;
   drive.configuration = {
     pioMode: 0,
@@ -155,7 +145,7 @@ export function resetConfiguration(drive: VirtualDrive): void {
   setTimers(drive, {});
 }
 
-function setTimers(drive: VirtualDrive, change: Partial<Configuration>): void {
+function setTimers(drive: DriveState, change: Partial<Configuration>): void {
   drive.spindle.stateAt(drive.clock.seconds);
   const { timerSeconds, apmLevel } = Object.assign(drive.configuration, change);
   drive.spindle.timerSeconds = Math.min(
@@ -165,14 +155,14 @@ function setTimers(drive: VirtualDrive, change: Partial<Configuration>): void {
 }
 
 /** The counts above 240, which stand for half hours, are read as the oldest drives read them. */
-function setStandbyTimer(drive: VirtualDrive): void {
+function setStandbyTimer(drive: DriveState): void {
   const zero = drive.quirks.has('timer never off') ? TRAVELSTAR_TIMER_SECONDS : Infinity;
   setTimers(drive, { timerSeconds: 5 * drive.registers.current[Port.Count] || zero });
   drive.spindle.timerSince = drive.clock.seconds;
 }
 
 /** Unlike many real drives it leaves its cache unflushed: the host must not count on that. */
-function* standby(drive: VirtualDrive): Steps {
+function* standby(drive: DriveState): Steps {
   const t = drive.clock.seconds;
   if (drive.quirks.has('starts to stop')) drive.spindle.start(t);
   if (!drive.spindle.spinning(t)) return;
@@ -180,7 +170,7 @@ function* standby(drive: VirtualDrive): Steps {
   yield { busyUntil: still - (1 - UNLOAD_SHARE) * drive.profile.spinDownSeconds };
 }
 
-function* setFeatures(drive: VirtualDrive): Steps {
+function* setFeatures(drive: DriveState): Steps {
   const { identity, configuration, registers } = drive;
   const [feature, count] = [registers.current[Port.ErrorFeatures], registers.current[Port.Count]];
   const fastest = drive.block[53] & 2 && drive.block[64] & 3 ? 4 : drive.block[51] >> 8;
@@ -194,7 +184,7 @@ function* setFeatures(drive: VirtualDrive): Steps {
 }
 
 /** Attributes 4, start/stop count, and 193, load cycles. Reading them starts the disk. */
-function* smart(drive: VirtualDrive): Steps {
+function* smart(drive: DriveState): Steps {
   const { current } = drive.registers;
   const feature = current[Port.ErrorFeatures];
   const keyed = current[Port.LbaMid] === 0x4f && current[Port.LbaHigh] === 0xc2;
@@ -220,7 +210,7 @@ interface Handler {
   name: string;
   /** The feature without which the drive aborts it. */
   needs?: 'flush' | 'flushExt' | 'powerManagement' | 'smart' | 'multiple';
-  run(drive: VirtualDrive): Iterable<Step>;
+  run(drive: DriveState): Iterable<Step>;
 }
 
 const HANDLERS = new Map<number, Handler>([
@@ -303,7 +293,7 @@ const HANDLERS = new Map<number, Handler>([
 ]);
 
 /** Decodes the command in the registers. Nothing happens until the steps are taken. */
-export function execute(drive: VirtualDrive, code: number): { issued: Issued; steps: Steps } {
+export function execute(drive: DriveState, code: number): { issued: Issued; steps: Steps } {
   const seconds = drive.clock.seconds;
   const kind = TRANSFERS.get(code);
   const ext = kind?.ext ?? false;

@@ -1,26 +1,13 @@
 // A strict ATA device behind its registers. It throws at whatever the standard leaves undefined.
+
 import { type Identity, parseIdentity } from '../../../firmware/ata/identify.js';
-import { type Configuration, execute, resetConfiguration, type Step } from './commands.js';
+import type { DriveProfile } from '../../formats/drive.js';
+import { execute, resetConfiguration, type Step } from './commands.js';
 import { identityBlock } from './identity-block.js';
 import { Medium, type Platters } from './medium.js';
-import type { DriveProfile } from './profile.js';
 import { Spindle } from './spindle.js';
+import type { Clock, Configuration, DriveState, Issued, Quirk } from './state.js';
 import { BSY, DRDY, DRQ, DSC, ERR, Port, TaskFile, Violation } from './task-file.js';
-
-export interface Clock {
-  readonly seconds: number;
-}
-
-/** What some drives do and others do not, all within the standard. */
-export const QUIRKS = [
-  /** IDLE completes when the spin-up begins: Fujitsu's MHV2120AT manual. */
-  'early IDLE',
-  /** A stopped disk starts in order to obey a stop command: Linux commit 920a4b10. */
-  'starts to stop',
-  /** A standby timer of 0 is not off but 109 minutes: older Travelstars. */
-  'timer never off',
-] as const;
-export type Quirk = (typeof QUIRKS)[number];
 
 export interface DriveOptions {
   /** An IDENTIFY block, whose size and features the drive then has. */
@@ -29,15 +16,6 @@ export interface DriveOptions {
   quirks?: readonly Quirk[];
   /** By default they are in memory, and blank. */
   platters?: Platters;
-}
-
-/** A command as the drive took it. Reads and writes have `lba` and `sectors`, a verify `lba`. */
-export interface Issued {
-  seconds: number;
-  code: number;
-  name: string;
-  lba?: number;
-  sectors?: number;
 }
 
 /** The status means nothing for so long after a command, and may be stale after a block. */
@@ -49,7 +27,7 @@ const UNAWARE_SECONDS = 5e-3;
 
 export const CURES = ['soft reset', 'hard reset', 'power cycle'] as const;
 
-export class VirtualDrive {
+export class VirtualDrive implements DriveState {
   readonly medium: Medium;
   readonly spindle: Spindle;
   readonly registers = new TaskFile();

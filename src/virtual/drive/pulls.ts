@@ -1,6 +1,16 @@
 // The current that the board and the latch draw by holding lines against the adapter's pull resistors.
 import { Latch } from '../../../firmware/board/boards.js';
-import type { Lines } from './adapter.js';
+
+/** The board's side of the adapter. A pin that the board does not drive is at its pull's level. */
+export interface Lines {
+  data: number;
+  /** Which of the data lines the board drives. */
+  driven: number;
+  read: boolean;
+  write: boolean;
+  latch: boolean;
+  supplyOff: boolean;
+}
 
 const LOGIC_VOLTS = 3.3;
 const DRIVE_VOLTS = 5;

@@ -1,5 +1,5 @@
 // The drive's mechanics: which state it is in at each moment, and the energy that takes.
-import { type DriveProfile, idleLevels } from './profile.js';
+import { type DriveProfile, idleLevels } from '../../formats/drive.js';
 
 export const STATES = [
   'active',

@@ -1,6 +1,7 @@
 // The real Espruino interpreter on either emulated board, with the virtual drive on its pins.
 import type { Board } from '../../../firmware/board/boards.js';
 import { UserError } from '../../common/errors.js';
+import { type DriveProfile, REFERENCE } from '../../formats/drive.js';
 import {
   type Image,
   overrunsPage,
@@ -11,7 +12,6 @@ import {
 import { type Files, layOutStorage } from '../../formats/storage.js';
 import { firmwareInStorage, flashedFiles, flashedPage, thatFit } from '../../toolchain/bundles.js';
 import { type DriveOptions, VirtualDrive } from '../drive/drive.js';
-import { type DriveProfile, REFERENCE } from '../drive/profile.js';
 import { Socket } from '../drive/socket.js';
 import { Violation } from '../drive/task-file.js';
 import { I2cBus } from '../i2c/bus.js';

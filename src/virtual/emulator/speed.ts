@@ -1,7 +1,7 @@
 // Speed through the public API on the real interpreter, in emulated time.
 import type { Board } from '../../../firmware/board/boards.js';
 import { median } from '../../common/statistics.js';
-import { type DriveProfile, REFERENCE } from '../drive/profile.js';
+import { type DriveProfile, REFERENCE } from '../../formats/drive.js';
 import { bootFirmware, type Emulator, type Images } from './emulator.js';
 
 export interface Rates {

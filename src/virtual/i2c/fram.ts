@@ -1,6 +1,6 @@
 // Virtual FRAM chips, with their address pins strapped one after the other from 0x50.
 import { UserError } from '../../common/errors.js';
-import type { Clock } from '../drive/drive.js';
+import type { Clock } from '../drive/state.js';
 import type { I2cDevice } from './bus.js';
 
 interface Part {

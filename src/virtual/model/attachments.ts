@@ -1,18 +1,14 @@
 // The three ways in which a virtual board reaches the drive, as the Espruino globals that each needs.
-import type { Board } from '../../../firmware/board/boards.js';
+
 import { Register } from '../../../firmware/kernel/registers.js';
 import { crc32 } from '../../common/crc32.js';
 import { appendixOffset } from '../../toolchain/appendix.js';
 import { kernelSource } from '../../toolchain/bundles.js';
 import { entryOffset } from '../../toolchain/entry-points.js';
 import { WORD_SECONDS } from '../drive/adapter.js';
-import type { Socket } from '../drive/socket.js';
-import type { I2cBus } from '../i2c/bus.js';
-import type { Ports } from '../ports.js';
 import { Core } from './core.js';
-import type { EventLoop } from './event-loop.js';
+import type { Hardware } from './hardware.js';
 import { i2cFunctions } from './i2c.js';
-import type { Memory } from './memory.js';
 
 /**
  * - `registers`: above the pins. The kernel runs as JavaScript, and whole blocks move at once.
@@ -20,17 +16,6 @@ import type { Memory } from './memory.js';
  * - `generic`: the generic bundle works the pins with `digitalWrite`.
  */
 export type Attachment = 'registers' | 'machine-code' | 'generic';
-
-export interface Hardware {
-  board: Board;
-  loop: EventLoop;
-  memory: Memory;
-  ports: Ports;
-  i2c: I2cBus;
-  socket: Socket;
-  /** The kernel as JavaScript, if not the built one. */
-  kernel?: string;
-}
 
 type Native = (a: number, b: number, c: number, d: number) => number;
 

@@ -1,7 +1,7 @@
 // Runs a bundle's machine code on the rp2040js core, with the board's own GPIO registers mapped in.
 import { RP2040 } from 'rp2040js';
 import type { Pin, PortState } from '../ports.js';
-import type { Hardware } from './attachments.js';
+import type { Hardware } from './hardware.js';
 
 const STACK = 0x2000_0000;
 const STACK_TOP = 0x2000_8000;

@@ -1,6 +1,6 @@
 // firmware/kernel/i2c.ts for a board that attaches above the pins: whole bytes, straight to the devices.
 import type { I2cDevice } from '../i2c/bus.js';
-import type { Hardware } from './attachments.js';
+import type { Hardware } from './hardware.js';
 
 /** What the machine code takes for a byte and its acknowledgement. A test holds it to that. */
 export const I2C_BYTE_SECONDS = 29e-6;

@@ -1,6 +1,6 @@
 // Espruino out of memory. It abandons the running code, past every `catch`, up to the timer, promise
 // handler or executor that it is in.
-import type { Clock } from '../drive/drive.js';
+import type { Clock } from '../drive/state.js';
 
 const ABANDONED = new Error('out of memory');
 

@@ -2,13 +2,13 @@
 
 import type { Board } from '../../../firmware/board/boards.js';
 import { UserError } from '../../common/errors.js';
+import { type DriveProfile, REFERENCE } from '../../formats/drive.js';
 import { LOG_FILE, logBytes } from '../../formats/firmware-files.js';
 import { readImage } from '../../formats/firmware-image.js';
 import { ERASED, type Files } from '../../formats/storage.js';
 import { boardNamed, flashedFiles } from '../../toolchain/bundles.js';
 import { DiskImage } from '../drive/disk-image.js';
 import type { Platters } from '../drive/medium.js';
-import { type DriveProfile, REFERENCE } from '../drive/profile.js';
 import { Emulator, flashedWith } from '../emulator/emulator.js';
 import { attachFram } from '../i2c/fram.js';
 import type { ChipName } from '../meter/chips.js';

@@ -1,7 +1,7 @@
 // The learning modules on the real interpreter. Times are emulated, and so the same on every run.
 import { expect, it } from 'vitest';
+import { REFERENCE } from '../../../src/formats/drive.js';
 import { boardNamed } from '../../../src/toolchain/bundles.js';
-import { REFERENCE } from '../../../src/virtual/drive/profile.js';
 import type { Emulator } from '../../../src/virtual/emulator/emulator.js';
 import { onEachBoard } from '../../helpers/emulator.js';
 

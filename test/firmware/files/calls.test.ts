@@ -1,6 +1,6 @@
 // What the calls promise beyond the content of files: names, order, open files, and failures.
 import { expect, it } from 'vitest';
-import { REFERENCE } from '../../../src/virtual/drive/profile.js';
+import { REFERENCE } from '../../../src/formats/drive.js';
 import { rig } from '../../helpers/rig.js';
 import { filesRig, NO_FAT_TOOLS, utf8 } from '../../helpers/volume.js';
 

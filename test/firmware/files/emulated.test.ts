@@ -1,6 +1,6 @@
 // The module on the real Espruino, whose strings, regular expressions and memory are not Node's.
 import { expect, it } from 'vitest';
-import { REFERENCE } from '../../../src/virtual/drive/profile.js';
+import { REFERENCE } from '../../../src/formats/drive.js';
 import { ESPRUINO_PICO, onEachBoard } from '../../helpers/emulator.js';
 import { Image, NO_FAT_TOOLS, utf8 } from '../../helpers/volume.js';
 

@@ -1,6 +1,6 @@
 // The cache's ranks, by which the module orders its writes without starting the disk.
 import { expect, it } from 'vitest';
-import { REFERENCE } from '../../../src/virtual/drive/profile.js';
+import { REFERENCE } from '../../../src/formats/drive.js';
 import { rig } from '../../helpers/rig.js';
 
 /** Where `format` puts things on a disk of this size. Each lies before what must be written before it. */

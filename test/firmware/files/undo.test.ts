@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { REFERENCE } from '../../../src/virtual/drive/profile.js';
+import { REFERENCE } from '../../../src/formats/drive.js';
 import { ESPRUINO_PICO } from '../../helpers/emulator.js';
 import { filesRig, Image, NO_FAT_TOOLS } from '../../helpers/volume.js';
 

@@ -1,6 +1,6 @@
 // The order of a file system's writes, while its sectors wait in the FRAM.
 import { expect, it } from 'vitest';
-import { REFERENCE } from '../../../src/virtual/drive/profile.js';
+import { REFERENCE } from '../../../src/formats/drive.js';
 import { FramRig } from '../../helpers/fram.js';
 
 /** `format` gives a disk of this size clusters of one sector, and has its FAT from sector 1 on. */

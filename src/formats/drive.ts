@@ -1,3 +1,5 @@
+// A drive's profile, and what follows from it. drive-profile.ts reads and writes its files.
+
 /** What a drive's modes and transitions cost. */
 export interface DriveProfile {
   name: string;
