@@ -1,5 +1,5 @@
 // Finds what Node would run and Espruino would not, or would run differently.
-import type { AnyNode, Node } from 'acorn';
+import type { AnyNode, ExpressionStatement, Node } from 'acorn';
 import type { Scope } from 'eslint-scope';
 import { descendants, parseScript, scopesOf } from './source.js';
 
@@ -26,6 +26,16 @@ export function checkSyntax(node: AnyNode, complain: Complain): void {
   if ('async' in node && (node.async || node.generator)) complain(node, 'async or a generator');
   if ('key' in node && 'computed' in node && node.computed) complain(node, 'a computed key');
   if (node.type === 'Literal' && node.bigint) complain(node, 'BigInt');
+}
+
+/**
+ * Espruino reads one token ahead, and keeps no string's text while it skips code. So after an `if`
+ * that is not taken, the string that begins the next statement is empty.
+ */
+export function beginsWithString(node: AnyNode, code: string): node is ExpressionStatement {
+  if (node.type !== 'ExpressionStatement' || node.expression.type === 'Literal') return false;
+  // A minifier drops the brackets that it does not need.
+  return /^[(\s]*["'`]/.test(code.slice(node.start, node.end));
 }
 
 function checkScope(scope: Scope, globals: Set<string>, complain: Complain): void {
@@ -57,7 +67,10 @@ export function espruinoProblems(code: string, globals: Set<string>): string[] {
     problems.push(`Espruino lacks ${problem}, in: ${code.slice(node.start, node.start + 60)}`);
   };
   const program = parseScript(code);
-  for (const node of descendants(program)) checkSyntax(node, complain);
+  for (const node of descendants(program)) {
+    checkSyntax(node, complain);
+    if (beginsWithString(node, code)) complain(node, 'a statement that begins with a string');
+  }
   for (const scope of scopesOf(program)) checkScope(scope, globals, complain);
   return problems;
 }

@@ -4,7 +4,7 @@
 //   const command = { opcode: 0 };      let command_opcode = 0;
 //   command.opcode++;                   command_opcode++;
 import type { AnyNode, Expression, Identifier, MemberExpression, Node, Program } from 'acorn';
-import { descendants, type Edit, edited, parseModule, references } from './source.js';
+import { descendants, type Edit, edited, parseModule, topLevelUses } from './source.js';
 
 interface TopLevelRecord {
   id: Identifier;
@@ -46,7 +46,7 @@ export function flattened(code: string): string {
   const program = parseModule(code);
   const nodes = descendants(program);
   const uses = fieldUses(nodes);
-  const topLevelUses = references(program).filter(({ topLevel }) => topLevel);
+  const topLevel = topLevelUses(program);
   const taken = new Set(nodes.flatMap((node) => (node.type === 'Identifier' ? node.name : [])));
   const unusedName = (wish: string): string => {
     if (taken.has(wish)) return unusedName(`${wish}_`);
@@ -58,8 +58,8 @@ export function flattened(code: string): string {
 
   const edits: Edit[] = [];
   for (const { id, declaration, fields } of program.body.flatMap((node) => asRecord(node) ?? [])) {
-    const members = topLevelUses
-      .filter(({ name, start }) => name === id.name && start !== id.start)
+    const members = (topLevel.get(id.name) ?? [])
+      .filter(({ start }) => start !== id.start)
       .map(({ start }) => uses.get(start));
     if (!members.every((use) => use !== undefined)) continue;
     if (!members.every((use) => fields.has(fieldOf(use)))) continue;

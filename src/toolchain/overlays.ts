@@ -3,7 +3,7 @@
 // The main file is the heading, a function whose body is the core's overlays, and the resident part.
 // A module's file is the heading, a table of where each of its overlays begins, and those overlays.
 import { type FunctionDeclaration, tokenizer } from 'acorn';
-import { type Edit, edited, parseScript, references } from './source.js';
+import { type Edit, edited, parseScript, references, topLevelUses } from './source.js';
 import { tokenFor } from './tokens.js';
 
 /** The overlays by name, each with its module's name, or `CORE`. */
@@ -92,7 +92,7 @@ export function splitOverlays(source: string, homes: Homes): Map<string, string>
   const modules = [...new Set([CORE, ...homes.values()])].sort();
   const code = source.replace('$MODULES', JSON.stringify(modules));
   const program = parseScript(code);
-  const topLevelUses = references(program).filter(({ topLevel }) => topLevel);
+  const topLevel = topLevelUses(program);
 
   const overlays = modules.map((): FunctionDeclaration[] => []);
   const cuts: Edit[] = [];
@@ -102,9 +102,9 @@ export function splitOverlays(source: string, homes: Homes): Map<string, string>
     const home = homes.get(node.id.name);
     if (home === undefined) continue;
     cuts.push({ start: node.start, end: node.end, text: () => '' });
-    const uses = topLevelUses.filter(({ name }) => name === node.id.name);
+    const uses = topLevel.get(node.id.name);
     // Inlining may have left it without any.
-    if (!uses.length) continue;
+    if (!uses) continue;
     const module = modules.indexOf(home);
     const index = overlays[module].length;
     const call = home === CORE ? `$(${index})` : `$(${index},${module})`;

@@ -80,7 +80,8 @@ async function minified(chunk: OutputChunk, homes: Homes): Promise<string> {
     // As ES5, so that no name of an overlay ends up as a shorthand property.
     ecma: 5,
     // The interpreter would read an inlined function again each time that it passed it.
-    compress: { passes: 2, reduce_funcs: false, inline: 0, typeofs: false },
+    // And it reads a string that follows a skipped block as empty, so `x === "a"` must not be turned round.
+    compress: { passes: 2, reduce_funcs: false, inline: 0, typeofs: false, lhs_constants: false },
     mangle: {
       toplevel: true,
       eval: true,

@@ -65,10 +65,20 @@ export function references(program: Program): Reference[] {
   return scopesOf(program)
     .flatMap((scope) => scope.references)
     .map(({ identifier, resolved, from }) => ({
-      ...(identifier as unknown as Node & { name: string }),
+      name: identifier.name,
+      start: (identifier as unknown as Node).start,
+      end: (identifier as unknown as Node).end,
       topLevel: resolved?.scope.type === 'module',
       inFunction: from.variableScope.type === 'function',
     }));
+}
+
+/** The uses of each name that is declared at the top level. */
+export function topLevelUses(program: Program): Map<string, Reference[]> {
+  const uses = new Map<string, Reference[]>();
+  for (const use of references(program).filter(({ topLevel }) => topLevel))
+    uses.set(use.name, [...(uses.get(use.name) ?? []), use]);
+  return uses;
 }
 
 /** An edit for each use of a top-level name for which `replacement` has a text. */
@@ -99,8 +109,9 @@ export interface Edit {
 export function edited(code: string, edits: Edit[], start = 0, end = code.length): string {
   let text = '';
   let from = start;
-  for (const edit of edits.toSorted((a, b) => a.start - b.start || b.end - a.end)) {
-    if (edit.start < from || edit.end > end) continue;
+  const within = edits.filter((edit) => edit.start >= start && edit.end <= end);
+  for (const edit of within.sort((a, b) => a.start - b.start || b.end - a.end)) {
+    if (edit.start < from) continue;
     text += code.slice(from, edit.start) + edit.text();
     from = edit.end;
   }

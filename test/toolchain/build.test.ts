@@ -35,6 +35,7 @@ describe('the firmware build', () => {
     ['a: for (;;) for (;;) if (getTime()) break a', 'LabeledStatement'],
     ['global.o = { [getTime()]: 1 }', 'a computed key'],
     ['global.C = class extends Error {}', 'ClassExpression'],
+    ['if (getTime()) throw 1; "a b".split(" ").forEach(print)', 'a statement that begins with'],
     ['global.m = new Map()', 'the global Map'],
     ['global.s = Symbol()', 'the global Symbol'],
     ['for (let i = 0; i < 2; i++) setTimeout(() => console.log(i), 1)', 'a binding for each turn'],

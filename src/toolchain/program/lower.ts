@@ -11,6 +11,7 @@ import {
 } from 'acorn';
 import type { Scope } from 'eslint-scope';
 import ts from 'typescript';
+import { beginsWithString } from '../espruino-check.js';
 import { descendants, scopesOf } from '../source.js';
 import { type Locate, type Mapped, through } from './places.js';
 import { HELPERS, PENDING } from './runtime.js';
@@ -144,6 +145,8 @@ export function lower(bundle: Mapped): Lowered {
       code.slice(node.callee.start, node.callee.end) === 'Math.pow'
     )
       node.callee = expression('__pow');
+    if (beginsWithString(node, code))
+      node.expression = Object.assign(expression('void 0'), { argument: node.expression });
   }
   hoist(tree);
   addHelpers(tree, canEnd);
