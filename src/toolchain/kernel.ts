@@ -61,7 +61,7 @@ export async function kernelAssembly(
   const stubs = entries.map((name) => `mov r12, r15\nb enter\n.hword ${name}-.`);
   // Rollup tells two files' names apart with a `$`, which no label may have.
   const { assembly, variableBytes } = compile(
-    chunk.code.replaceAll('$', '_'),
+    chunk.code.replaceAll('$', 'No'),
     board.core === 'cortex-m4',
   );
   const parts = [...stubs, entering(variableBytes), assembly, primitivesFor(board)];

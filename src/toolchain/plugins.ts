@@ -6,11 +6,13 @@ import type { OutputChunk, Plugin } from 'rollup';
 import { minify } from 'terser';
 import type { Board } from '../../firmware/board/boards.js';
 import { withAppendix } from './appendix.js';
+import { withConstants } from './constants.js';
 import { espruinoGlobals, publicNames } from './declarations.js';
 import { espruinoProblems } from './espruino-check.js';
+import { withExpressionBodies } from './expression-bodies.js';
 import { flattened } from './flatten.js';
-import { inlined, withConstants } from './inline.js';
-import { COMPILED, nativeKernel } from './kernel.js';
+import { inlined } from './inline.js';
+import { COMPILED, nativeKernel, PRIMITIVES } from './kernel.js';
 import { BUILD_ID, CORE, type Homes, SUPPLIED, splitOverlays } from './overlays.js';
 import { edited, parseScript, replacingNames, taggedFunctions } from './source.js';
 import { untokenised } from './tokens.js';
@@ -23,8 +25,11 @@ export async function forBoard(board: Board): Promise<Plugin[]> {
   const { bytes, modules } = await nativeKernel(board);
   const wiring = `export function wiring() { return ${JSON.stringify(board.wiring)}; }`;
   modules.set(join(COMPILED, 'board/wiring.js'), wiring);
+  // The portable primitives look up their pins at once, which would keep those in RAM.
+  const unused = (code: string, id: string) =>
+    id === PRIMITIVES ? { code, moduleSideEffects: false } : null;
   return [
-    { name: 'board', load: (id) => modules.get(id) },
+    { name: 'board', load: (id) => modules.get(id), transform: unused },
     forEspruino(board.bundleLimitBytes, bytes),
   ];
 }
@@ -90,7 +95,7 @@ async function minified(chunk: OutputChunk, homes: Homes): Promise<string> {
     },
     format: { ascii_only: true },
   });
-  return code;
+  return withExpressionBodies(code);
 }
 
 /**
