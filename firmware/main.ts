@@ -2,24 +2,24 @@
 // The overlays come first: everything after may need them.
 export { $ } from './espruino/overlays.js';
 
-import { ask, read, write } from './api/calls.js';
+import { commit, standby, sync } from './api/barriers.js';
+import { read, write } from './api/calls.js';
 import { get, help, restoreSettings, set } from './api/configuration.js';
 import { offerModules, use } from './api/modules.js';
 import { status } from './api/status.js';
 import { claimI2c, claimPins } from './board/pins.js';
 import { startWriteBack } from './cache/write-back.js';
 import { startClock } from './espruino/clock.js';
-import { powerDownMeter } from './kernel/index.js';
-import { findFram, framBanks, kernel } from './kernel/link.js';
+import { countBanks, findChips, powerDownMeter } from './kernel/index.js';
+import { kernel } from './kernel/link.js';
 import { CODE_BYTES } from './kernel/machine-code.js';
-import { Kind, Safety } from './kernel/queue.js';
 import { installerOf } from './modules/installers.js';
 import { trimRtc } from './modules/rtc.js';
 import { changed } from './power/standby-check.js';
-import { framHooks, recovering } from './power/task.js';
+import { recovering } from './power/task.js';
 import { review } from './power/watchdog.js';
 import { on, removeListener, report } from './runtime/events.js';
-import { alarm, rest, setUpTask } from './runtime/scheduler.js';
+import { setUpTask } from './runtime/scheduler.js';
 import type { Spindown } from './spindown.js';
 
 /** Looks for the drive, at boot and after a jump of the clock. */
@@ -46,24 +46,11 @@ function configure(): void {
   if (CODE_BYTES) {
     claimI2c();
     kernel(powerDownMeter);
-    findFram();
+    kernel(findChips);
   }
   // Before the cache is made, while memory is still in one piece.
-  if (framBanks) optionally(() => use('fram'));
+  if (kernel(countBanks)) optionally(() => use('fram'));
   restoreSettings();
-}
-
-function sync(): Promise<unknown> {
-  return ask(Kind.Sync);
-}
-
-function commit(): Promise<unknown> {
-  if (framHooks && !alarm) rest(framHooks.committing);
-  return ask(Kind.Sync, undefined, Safety.Committed);
-}
-
-function standby(): Promise<unknown> {
-  return ask(Kind.Standby);
 }
 
 claimPins();

@@ -2,38 +2,34 @@
 import { drive } from '../ata/drive.js';
 import { dirtySectors } from '../cache/size.js';
 import { now } from '../espruino/clock.js';
-import { Line } from '../kernel/cache.js';
 import { countLines } from '../kernel/index.js';
+import { State } from '../kernel/lines.js';
 import { kernel } from '../kernel/link.js';
+import { times } from '../power/accesses.js';
+import { newPowerMode } from '../power/current.js';
 import { projectedLifeYears, wearsOut } from '../power/life.js';
-import * as power from '../power/mode.js';
+import { power, seconds, spinUps } from '../power/mode.js';
 import { retries } from '../power/recovery.js';
-import { newPowerMode } from '../power/task.js';
 import { emit, lastError } from '../runtime/events.js';
 import { settings } from '../settings/table.js';
 import type { Cause, Status } from '../spindown.js';
 import { bootWarnings } from './configuration.js';
 
-export function status(): Status {
-  const times = power.times;
-  const uptime = now();
-  const seconds = Object.assign({}, power.seconds);
-  seconds[power.mode] += uptime - power.since;
-  let spinUps = 0;
-  Object.keys(power.spinUps).forEach((cause) => {
-    spinUps += power.spinUps[cause as Cause] as number;
-  });
-  const life = uptime < 3600 ? null : projectedLifeYears(spinUps, uptime, settings.rated_cycles);
-  // There is no room here for the whole advice: src/energy/wear-advice.ts has it.
-  const warning = wearsOut(life)
-    ? 'the drive will last ' +
-      life.toFixed(1) +
-      ' years; see ' +
-      ((power.spinUps.writeback as number) * 2 > spinUps
-        ? 'dirty_expire_centisecs'
-        : 'spindown status')
-    : [];
+function totalSpinUps(): number {
+  return Object.keys(spinUps).reduce((sum, cause) => sum + (spinUps[cause as Cause] as number), 0);
+}
 
+/** src/energy/wear-advice.ts has the whole advice. */
+function wearWarning(years: number): string {
+  const byAge = (spinUps.writeback as number) * 2 > totalSpinUps();
+  const see = byAge ? 'dirty_expire_centisecs' : 'spindown status';
+  return 'the drive will last ' + years.toFixed(1) + ' years; see ' + see;
+}
+
+export function status(): Status {
+  const uptime = now();
+  const life =
+    uptime < 3600 ? null : projectedLifeYears(totalSpinUps(), uptime, settings.rated_cycles);
   const all: Status = {
     uptime: uptime,
     policy: settings.policy,
@@ -44,18 +40,20 @@ export function status(): Status {
     power_mode: power.mode === 'running' ? 1 : 0,
     new_power_mode: newPowerMode(),
     mode: power.mode,
-    seconds: seconds,
-    spin_ups: Object.assign({}, power.spinUps),
+    seconds: Object.assign({}, seconds),
+    spin_ups: Object.assign({}, spinUps),
     projected_life_years: life,
     dirty_sectors: dirtySectors(),
-    failed_sectors: kernel(countLines, Line.Failed, 0),
+    failed_sectors: kernel(countLines, State.Failed, 0),
     drive: drive.name,
     sectors: drive.sectors,
     pio_mode: drive.pioMode,
     retries: retries,
     last_error: lastError,
-    warnings: bootWarnings.concat(warning as string[]),
+    warnings: bootWarnings.slice(0),
   };
+  all.seconds[power.mode] += uptime - power.since;
+  if (wearsOut(life)) all.warnings.push(wearWarning(life));
   emit('status', all);
   return all;
 }

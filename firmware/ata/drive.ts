@@ -6,8 +6,8 @@ export const drive = {
   sectors: 0,
   /** The drive that is there in its place, if any. */
   foreign: '',
-  /** `Flag.Lba`, unless it knows only cylinders, heads and sectors. */
-  addressing: 0,
+  /** False if it knows only cylinders, heads and sectors. */
+  lba: false,
   pioMode: 0,
   powered: true,
   /** False at first, and after any failure that leaves the drive in doubt. */

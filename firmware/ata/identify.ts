@@ -43,7 +43,7 @@ export function parseIdentity(words: Uint16Array): Identity {
   );
 }
 
-/** Each word has its first letter in its high byte. @unpacked */
+/** Each word has its first letter in its high byte. */
 function textOf(words: Uint16Array, first: number, end: number): string {
   const swapped = words.subarray(first, end).map((word) => (word << 8) | (word >> 8));
   return String.fromCharCode
@@ -57,7 +57,7 @@ export function namesOf(words: Uint16Array): Names {
   return { model: textOf(words, 27, 47), serial: textOf(words, 10, 20) };
 }
 
-/** The feature words count only if word 83 begins with the bits 01. @unpacked */
+/** The feature words count only if word 83 begins with the bits 01. */
 function has(words: Uint16Array, word: number, bit: number): boolean {
   return words[83] >> 14 === 1 && ((words[word] >> bit) & 1) === 1;
 }

@@ -2,13 +2,21 @@
 import { Latch } from '../board/boards.js';
 import { wiring } from '../board/wiring.js';
 import { now } from '../espruino/clock.js';
-import { Lba } from '../kernel/cache.js';
-import { latch, readRegister, setProtocol, setSize, writeRegister } from '../kernel/index.js';
+import {
+  latch,
+  readRegister,
+  setAddressing,
+  setFlush,
+  setSize,
+  setTransferMode,
+  writeRegister,
+} from '../kernel/index.js';
 import { kernel } from '../kernel/link.js';
-import { Flag, Op } from '../kernel/pio.js';
+import { Tolerance, Transfer } from '../kernel/pio.js';
 import { Command, ControlBit, Feature, Register, StatusBit } from '../kernel/registers.js';
+import { Lba } from '../kernel/sector.js';
 import { type Next, type State, sleep } from '../runtime/scheduler.js';
-import { command, fail, reply, supported } from './command.js';
+import { command, fail, latest, reply } from './command.js';
 import { drive } from './drive.js';
 import { failure, Remedy } from './failure.js';
 import { type Features, featuresOf, flawOf, type Names, namesOf } from './identify.js';
@@ -20,6 +28,17 @@ const enum Limit {
   ApmLevel = 0xfe,
   /** Larger blocks gain nothing, and would hold up the event loop. */
   BlockSectors = 16,
+}
+
+/** Word 255 of IDENTIFY DEVICE. */
+const enum Integrity {
+  SignatureAt = 510,
+  Signature = 0xa5,
+}
+
+/** For `Feature.TransferMode`, plus the mode's number. */
+const enum TransferMode {
+  PioFlowControl = 0x08,
 }
 
 interface Setup {
@@ -42,7 +61,8 @@ export function releaseBus(isolate: number): void {
 
 /** Isolates the bus and cuts the supply. The spindle should have stopped. */
 export function switchOff(): void {
-  drive.powered = drive.configured = false;
+  drive.powered = false;
+  drive.configured = false;
   releaseBus(Latch.ISOLATE);
   digitalWrite(wiring().supplyOff, 1);
 }
@@ -56,7 +76,8 @@ export function switchOn(): void {
 export function configure(hard: boolean, next: State): Next {
   const wasOff = !drive.powered;
   setup = { hard: hard || wasOff, next: next, deadline: now() + Limit.ResetSeconds } as Setup;
-  drive.configured = drive.timerSet = false;
+  drive.configured = false;
+  drive.timerSet = false;
   if (wasOff) switchOn();
   // The first latch after boot may be what lets the drive out of reset.
   else kernel(latch, Register.None);
@@ -94,7 +115,7 @@ function awaitingReady(): Next {
 }
 
 export function identify(next: State): Next {
-  return command(Command.IdentifyDevice | (1 << Op.CountShift), Flag.Read, next);
+  return command({ opcode: Command.IdentifyDevice, count: 1, transfer: Transfer.Read }, next);
 }
 
 function identifying(): Next {
@@ -105,18 +126,23 @@ function refuse(reason: string): Next {
   return fail(failure('IDENTIFY DEVICE', reason, Remedy.Reset));
 }
 
-/** @unpacked */
 function words(): Uint16Array {
   return new Uint16Array(reply.buffer);
 }
 
 function identified(): Next {
-  // This is where a bad data line shows before it can spoil a write: in the sum, or in the mark
-  // that announces the sum, of which two swapped lines change up to two bits.
-  const flipped = reply[510] ^ 0xa5;
-  const butOne = flipped & (flipped - 1);
-  const bad = flipped ? !(butOne & (butOne - 1)) : E.sum(reply) & 0xff;
-  return bad ? refuse('bad checksum: check the wiring') : readingFeatures;
+  return isGarbled() ? refuse('bad checksum: check the wiring') : readingFeatures;
+}
+
+/**
+ * This is where a bad data line shows before it can spoil a write: in the sum, or in the signature that
+ * announces the sum, of which two swapped lines change up to two bits. An old drive has neither.
+ */
+function isGarbled(): boolean {
+  let wrongBits = 0;
+  for (let bits = reply[Integrity.SignatureAt] ^ Integrity.Signature; bits; bits >>= 1)
+    wrongBits += bits & 1;
+  return wrongBits ? wrongBits <= 2 : (E.sum(reply) & 0xff) !== 0;
 }
 
 function readingFeatures(): Next {
@@ -133,8 +159,10 @@ function readingNames(): Next {
 }
 
 function setFeature(code: Feature, count: number, next: State): Next {
-  const op = Command.SetFeatures | (code << Op.FeaturesShift) | (count << Op.CountShift);
-  return command(op, Flag.Optional, next);
+  return command(
+    { opcode: Command.SetFeatures, features: code, count: count, tolerance: Tolerance.Abort },
+    next,
+  );
 }
 
 function settingGeometry(): Next {
@@ -143,17 +171,25 @@ function settingGeometry(): Next {
   if (flaw) return refuse('the answer ' + flaw);
   if (identity.locked) return refuse('the drive is locked by a password');
   if (identity.lba) return settingMode;
-  const op = Command.InitializeDeviceParameters | (identity.sectorsPerTrack << Op.CountShift);
-  return command(op, 0, settingMode, (identity.heads - 1) << 24);
+  const taskFile = {
+    opcode: Command.InitializeDeviceParameters,
+    count: identity.sectorsPerTrack,
+    address: (identity.heads - 1) << 24,
+  };
+  return command(taskFile, settingMode);
 }
 
 function settingMode(): Next {
-  return setFeature(Feature.TransferMode, 8 + setup.identity.pioMode, settingApm);
+  return setFeature(
+    Feature.TransferMode,
+    TransferMode.PioFlowControl + setup.identity.pioMode,
+    settingApm,
+  );
 }
 
 function settingApm(): Next {
   const identity = setup.identity;
-  drive.pioMode = supported ? identity.pioMode : 0;
+  drive.pioMode = latest.supported ? identity.pioMode : 0;
   return identity.apm ? setFeature(Feature.EnableApm, Limit.ApmLevel, settingCache) : settingCache;
 }
 
@@ -169,7 +205,10 @@ function settingBlock(): Next {
   while (block > identity.multiple) block >>= 1;
   identity.multiple = block || 1;
   if (block < 2) return configured;
-  return command(Command.SetMultipleMode | (block << Op.CountShift), Flag.Optional, configured);
+  return command(
+    { opcode: Command.SetMultipleMode, count: block, tolerance: Tolerance.Abort },
+    configured,
+  );
 }
 
 /** Makes that drive ours, if we have none yet. */
@@ -186,19 +225,11 @@ function configured(): Next {
   const sectors = identity.sectors;
   adopt(name, sectors);
   drive.foreign = name === drive.name && sectors === drive.sectors ? '' : name;
-  drive.addressing = identity.lba ? Flag.Lba : 0;
+  drive.lba = identity.lba;
   drive.managed = identity.powerManagement;
-  const block = supported ? identity.multiple : 1;
-  kernel(
-    setProtocol,
-    drive.addressing | (drive.pioMode << Flag.ModeShift) | ((block - 1) << Flag.BlockShift),
-    Flag.Flush |
-      Flag.Urgent |
-      Flag.Lba |
-      (identity.flush ? 0 : Flag.Optional) |
-      (identity.flushExt && sectors >= Lba.HighUnit ? Flag.Ext : 0),
-    (identity.heads & 0xff) | (identity.sectorsPerTrack << 8),
-  );
+  kernel(setAddressing, identity.lba, identity.heads, identity.sectorsPerTrack);
+  kernel(setTransferMode, drive.pioMode, latest.supported ? identity.multiple : 1);
+  kernel(setFlush, identity.flush, identity.flushExt && sectors >= Lba.HighUnit);
   drive.configured = true;
   const next = setup.next;
   setup = undefined as never;

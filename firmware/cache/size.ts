@@ -2,22 +2,22 @@
 // or is about to have once its dirty sectors are out.
 import { errorOf } from '../espruino/errors.js';
 import { canSpare, flatBuffer } from '../espruino/memory.js';
-import { Entry, Line } from '../kernel/cache.js';
 import { countLines } from '../kernel/index.js';
+import { State } from '../kernel/lines.js';
 import { kernel, memoryBytes, moveKernel } from '../kernel/link.js';
-import { Kind, Safety, Slot } from '../kernel/queue.js';
+import { Kind, Slot } from '../kernel/request.js';
 import { queueOwn, requests } from '../power/requests.js';
 import { report } from '../runtime/events.js';
 import { settings } from '../settings/table.js';
 
 const enum Bytes {
-  PerSector = Entry.Bytes + 512,
+  PerSector = 524,
 }
 
 export let capacity = 0;
 
 export function dirtySectors(): number {
-  return kernel(countLines, Line.Unwritten, 0);
+  return kernel(countLines, State.Unwritten, 0);
 }
 
 let spare: Uint8Array | undefined;
@@ -28,7 +28,7 @@ export function reserveForShrinking(): void {
 }
 
 function bufferFor(sectors: number): Uint8Array | undefined {
-  return (!sectors && spare) || flatBuffer(memoryBytes(sectors * Bytes.PerSector));
+  return (!sectors && spare) || flatBuffer(memoryBytes(sectors));
 }
 
 /** Whether a board that has just started, its memory still in one piece, would have room. */
@@ -58,7 +58,7 @@ export function resize(sectors: number, atBoot?: boolean): void {
   settings.cache_sectors = sectors;
   if (!dirtySectors() && !requests.some((request) => request)) replace();
   else
-    queueOwn(Slot.Resize, Kind.Sync, Safety.Committed, {
+    queueOwn(Slot.Resize, Kind.Commit, {
       onDone: replace,
       onError: (error) => {
         settings.cache_sectors = capacity;

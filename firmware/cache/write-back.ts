@@ -1,16 +1,16 @@
 // When dirty sectors go to the disk unasked: by age, and in laptop mode at every start.
 import { now } from '../espruino/clock.js';
 import { cancel, every, keepInterval, type Timer } from '../espruino/timers.js';
-import { Line } from '../kernel/cache.js';
-import { countLines, setClock } from '../kernel/index.js';
+import { countLines, setClock, setWriteBackAge } from '../kernel/index.js';
+import { State } from '../kernel/lines.js';
 import { kernel } from '../kernel/link.js';
-import { Kind, Slot } from '../kernel/queue.js';
+import { Kind, Slot } from '../kernel/request.js';
 import { heldBack, queueBackground } from '../power/requests.js';
-import { watch, watchFromAfar } from '../power/watchdog.js';
+import { startSpareTimer, watch } from '../power/watchdog.js';
 import { on } from '../runtime/events.js';
 import { settings } from '../settings/table.js';
 
-export let timer: Timer;
+let timer: Timer;
 let periodMs = 0;
 
 export function startWriteBack(): void {
@@ -18,9 +18,16 @@ export function startWriteBack(): void {
   on('started', started);
 }
 
-/** For when a sector has become dirty and no timer runs. @resident */
-export function startTimer(): unknown {
-  return periodMs && ((timer = every(periodMs, tick)), watchFromAfar());
+/** For when a sector has become dirty. @inline */
+export function noteDirty(): void {
+  if (!timer) startTimer();
+}
+
+/** @resident */
+function startTimer(): void {
+  if (!periodMs) return;
+  timer = every(periodMs, tick);
+  startSpareTimer();
 }
 
 /** For when none is dirty any more. */
@@ -28,18 +35,18 @@ export function stopTimer(): void {
   timer = cancel(timer);
 }
 
-/** How many sectors are dirty for that long, those that the drive has refused aside. */
-function due(milliseconds: number): number {
+/** How many sectors are dirty for that long, not counting those that the drive has refused. */
+function due(ageMs: number): number {
   kernel(setClock, now() * 1000);
-  return kernel(countLines, Line.Dirty, milliseconds);
+  return kernel(countLines, State.Dirty, ageMs);
 }
 
-/** The timer runs only while there is a sector that it could write. @unpacked */
+/** The timer runs only while there is a sector that it could write. */
 function review(): void {
   const wanted = settings.dirty_writeback_centisecs * 10;
   if (wanted !== periodMs) timer = cancel(timer);
   periodMs = wanted;
-  timer = keepInterval(timer, due(0) && periodMs, tick);
+  timer = keepInterval(timer, due(0) ? periodMs : 0, tick);
 }
 
 /** As an overlay it would cost the first cached write a millisecond. @resident */
@@ -49,11 +56,16 @@ function tick(): void {
 
 function expire(): void {
   const ageMs = settings.dirty_expire_centisecs * 10;
-  if (due(ageMs) && !heldBack(Slot.WriteBack))
-    queueBackground(Slot.WriteBack, Kind.WriteBack, ageMs);
+  if (due(ageMs) && !heldBack(Slot.WriteBack)) queueWriteBack(ageMs);
   watch();
 }
 
 function started(): void {
-  if (settings.laptop_mode && due(0)) queueBackground(Slot.WriteBack, Kind.WriteBack, 0);
+  if (settings.laptop_mode && due(0)) queueWriteBack(0);
+}
+
+/** Has the sectors written out that have been dirty for so long. */
+export function queueWriteBack(ageMs: number): void {
+  kernel(setWriteBackAge, ageMs);
+  queueBackground(Slot.WriteBack, Kind.WriteBack);
 }

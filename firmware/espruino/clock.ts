@@ -4,7 +4,7 @@
 const boardTime = getTime;
 let origin = boardTime();
 
-/** Seconds since the firmware started. A double keeps microseconds for centuries. @inline @resident */
+/** Seconds since the firmware started. A double keeps microseconds for centuries. @inline */
 export function now(): number {
   return boardTime() - origin;
 }

@@ -55,6 +55,7 @@ interface Array<T> {
   reverse(): T[];
   shift(): T | undefined;
   slice(start: number, end?: number): T[];
+  reduce<U>(callback: (sum: U, value: T) => U, initial: U): U;
   some(test: (item: T, index: number) => unknown): boolean;
   splice(start: number, count?: number, ...items: T[]): T[];
 }

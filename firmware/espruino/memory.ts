@@ -9,7 +9,7 @@ const enum Reserve {
   Variables = 300,
 }
 
-/** Whether that many bytes can be had without going short. They may still not be in one piece. @unpacked */
+/** Whether that many bytes can be had without going short. They may still not be in one piece. */
 export function canSpare(bytes: number): boolean {
   const enough = (collect: boolean): boolean => {
     const memory = process.memory(collect);

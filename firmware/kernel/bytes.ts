@@ -23,7 +23,9 @@ export function move(to: number, from: number, bytes: number): void {
 export function align(buffer: number, bytes: number): number {
   const content = (buffer + 4) & ~3;
   const old = buffer + 1 + loadByte(buffer);
-  if (old !== content) move(content, old, bytes);
-  storeByte(buffer, content - buffer - 1);
+  if (old !== content) {
+    move(content, old, bytes);
+    storeByte(buffer, content - buffer - 1);
+  }
   return content;
 }

@@ -24,8 +24,9 @@ export function send(byte: number): boolean {
   return !(exchange((byte << 1) | 1) & 1);
 }
 
-export function receive(last: number): number {
-  return (exchange(0x1fe | last) >> 1) & 0xff;
+/** The `last` byte of a transfer is not acknowledged. */
+export function receive(last: boolean): number {
+  return (exchange(last ? 0x1ff : 0x1fe) >> 1) & 0xff;
 }
 
 /**
@@ -53,5 +54,5 @@ export function sendBytes(from: number, bytes: number): boolean {
 }
 
 export function receiveBytes(to: number, bytes: number): void {
-  for (let i = 1; i <= bytes; i++) storeByte(to + i - 1, receive(i < bytes ? 0 : 1));
+  for (let i = 0; i < bytes; i++) storeByte(to + i, receive(i === bytes - 1));
 }

@@ -1,59 +1,76 @@
 // Calling the kernel. Its machine code runs where it lies, at the end of the firmware's file, and
-// all that it keeps is in one buffer: its variables, then the cache. Whenever other code has run,
-// Espruino may have moved the file, or the buffer to any address. So every way in looks again.
+// all that it keeps is in one buffer: its variables, and then what tables.ts lays out. Whenever other
+// code has run, Espruino may have moved the file, or the buffer to any address. So every way in looks again.
 import { addressOf } from '../espruino/memory.js';
 import { APPENDIX_OFFSET, coreText, misplaced } from '../espruino/overlays.js';
 import { Alignment } from './bytes.js';
 import * as entries from './index.js';
+import { State } from './lines.js';
 import { CODE_BYTES, CODE_CRC, VARIABLE_BYTES } from './machine-code.js';
+import { bufferBytes } from './tables.js';
 
-type Entry = (a: number, b: number, c: number) => unknown;
+type Entry = (a: never, b: never, c: never) => unknown;
+/** The kernel takes a boolean as 0 or 1, and an argument that is left out as 0. */
+type Word = number | boolean;
 /** An entry point as the interpreter calls it. */
-type Linked = (memory: number, a?: number, b?: number, c?: number) => number;
+type Linked = (memoryAt: number, a?: Word, b?: Word, c?: Word) => number;
 
-/** The size of the FRAM. */
-export let framBanks = 0;
-export let memory = new Uint8Array(VARIABLE_BYTES + Alignment.SpareBytes);
+/** The size of a buffer for the kernel, with a cache of so many lines. */
+export function memoryBytes(lines: number): number {
+  return VARIABLE_BYTES + Alignment.SpareBytes + bufferBytes(lines);
+}
+
+export let memory = new Uint8Array(memoryBytes(0));
+export let cacheLines = 0;
+
 /** Where the firmware's text and the kernel's memory were at the latest look. */
-let textAt = -1;
-export let at = 0;
+export const at = { text: -1, memory: 0 };
 
-/** The entry points on every request's way are kept ready. Call them with `at`, after `enter`. */
-export let setClock: Linked;
-export let submitRead: Linked;
-export let submitWrite: Linked;
-export let nextAccess: Linked;
-export let serve: Linked;
-export let retire: Linked;
+const UNLINKED = undefined as unknown as Linked;
+/** The entry points on every request's way are kept ready. Call them with `at.memory`, after `enter`. */
+export const direct = {
+  setClock: UNLINKED,
+  submitRead: UNLINKED,
+  submitWrite: UNLINKED,
+  nextAccess: UNLINKED,
+  serve: UNLINKED,
+  retire: UNLINKED,
+};
 
 /** With machine code, an entry point is its offset in that, plus the bit that asks for Thumb. @inline */
-export function native(entry: Entry, text: number): Linked {
-  return E.nativeCall(text + APPENDIX_OFFSET + (entry as never), 'int(int,int,int,int)') as Linked;
+export function native(entry: Entry, textAt: number): Linked {
+  return E.nativeCall(
+    textAt + APPENDIX_OFFSET + (entry as never),
+    'int(int,int,int,int)',
+  ) as Linked;
 }
 
 function interpreted(entry: Entry): Linked {
-  return (address, a, b, c) => {
-    entries.attach(address + VARIABLE_BYTES + Alignment.SpareBytes);
-    return +(entry(a as number, b as number, c as number) as number);
+  const run = entry as (a: number, b: number, c: number) => number;
+  return (memoryAt, a, b, c) => {
+    entries.attach(memoryAt + VARIABLE_BYTES + Alignment.SpareBytes);
+    return +run((a as number) | 0, (b as number) | 0, (c as number) | 0);
   };
 }
 
 function link(): void {
-  const text = addressOf(coreText, 1);
-  if (
-    CODE_BYTES &&
-    (!text || E.CRC32(E.memoryArea(text + APPENDIX_OFFSET, CODE_BYTES)) !== CODE_CRC)
-  )
-    throw misplaced();
-  textAt = -1;
+  const textAt = addressOf(coreText, 1);
+  if (CODE_BYTES && !isIntact(textAt)) throw misplaced();
+  // Should this be abandoned half way, the next call links again.
+  at.text = -1;
   const linked = CODE_BYTES ? native : interpreted;
-  setClock = linked(entries.setClock, text);
-  submitRead = linked(entries.submitRead, text);
-  submitWrite = linked(entries.submitWrite, text);
-  nextAccess = linked(entries.nextAccess, text);
-  serve = linked(entries.serve, text);
-  retire = linked(entries.retire, text);
-  textAt = text;
+  direct.setClock = linked(entries.setClock, textAt);
+  direct.submitRead = linked(entries.submitRead, textAt);
+  direct.submitWrite = linked(entries.submitWrite, textAt);
+  direct.nextAccess = linked(entries.nextAccess, textAt);
+  direct.serve = linked(entries.serve, textAt);
+  direct.retire = linked(entries.retire, textAt);
+  at.text = textAt;
+}
+
+/** @inline */
+function isIntact(textAt: number): boolean {
+  return textAt !== 0 && E.CRC32(E.memoryArea(textAt + APPENDIX_OFFSET, CODE_BYTES)) === CODE_CRC;
 }
 
 let locate = addressOf;
@@ -63,31 +80,31 @@ export function locateWith(replacement: typeof addressOf): void {
   locate = replacement;
 }
 
-/** @inline @resident */
+/** @inline */
 export function enter(): void {
-  locate(coreText, 1) !== textAt && link();
-  at = addressOf(memory, 1);
+  if (locate(coreText, 1) !== at.text) link();
+  at.memory = addressOf(memory, 1);
 }
 
 /** Calls any of the kernel's entry points. @resident */
-export function kernel(entry: Entry, a?: number, b?: number, c?: number): number {
+export function kernel(entry: Entry, a?: Word, b?: Word, c?: Word): number {
   enter();
-  return (CODE_BYTES ? native(entry, textAt) : interpreted(entry))(at, a, b, c);
+  return (CODE_BYTES ? native(entry, at.text) : interpreted(entry))(at.memory, a, b, c);
 }
 
-export function findFram(): void {
-  framBanks = kernel(entries.findChips);
-}
-
-/** The size of a buffer for the kernel's variables and so many bytes of cache. */
-export function memoryBytes(cacheBytes: number): number {
-  return VARIABLE_BYTES + 2 * Alignment.SpareBytes + cacheBytes;
-}
-
-/** Moves the kernel into a buffer of `memoryBytes`, with an empty cache of that many lines. */
-export function moveKernel(buffer: Uint8Array, lines: number): void {
-  kernel(entries.setCapacity, 0);
-  buffer.set(memory.subarray(0, VARIABLE_BYTES + Alignment.SpareBytes));
+/**
+ * Moves the kernel into a buffer of `memoryBytes`, which may overlap the present one, and drops what
+ * was read ahead. False, with nothing changed, if the dirty sectors do not fit or the lines are in use.
+ */
+export function moveKernel(buffer: Uint8Array, lines: number): boolean {
+  const fewer = Math.min(lines, cacheLines);
+  if (!kernel(entries.resize, fewer)) return false;
+  cacheLines = fewer;
+  const emptyLines = fewer - kernel(entries.countLines, State.Any, 0);
+  if (addressOf(buffer, 1) !== addressOf(memory, 1))
+    buffer.set(memory.subarray(0, memoryBytes(fewer) - emptyLines * 512));
   memory = buffer;
-  kernel(entries.setCapacity, lines);
+  kernel(entries.resize, lines);
+  cacheLines = lines;
+  return true;
 }

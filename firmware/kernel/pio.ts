@@ -1,53 +1,38 @@
 // One ATA command by PIO, from the task file to the last status.
+import { min } from './arithmetic.js';
+import { Outcome } from './outcome.js';
 import { pause, readRegister, readSectors, writeRegister, writeSectors } from './primitives.js';
-import { ErrorBit, Register, StatusBit } from './registers.js';
+import { Command, DeviceBit, ErrorBit, Register, StatusBit } from './registers.js';
+import { beginSlice, sliceIsOver, spend } from './slice.js';
 
-/** A command is its opcode, and above it the features and the count. */
-export const enum Op {
-  FeaturesShift = 8,
-  CountShift = 16,
-}
-
-export const enum Flag {
+export const enum Transfer {
+  None = 0,
   Read = 1,
   Write = 2,
-  Lba = 4,
-  Ext = 8,
-  /** A drive that does not know the command may abort it. */
-  Optional = 16,
-  Flush = 32,
-  /** Worth waiting for without leaving the kernel: see `Microseconds.Urgent`. */
-  Urgent = 64,
-  /** Like `Optional`, for any error but a device fault. */
-  MayFail = 128,
-  /** A write whose sectors all pass through the buffer's first, one for each DRQ: see `Outcome.Fed`. */
-  Paced = 256,
-  /** The PIO mode, and above it the sectors for each DRQ, less one. */
-  ModeShift = 9,
-  BlockShift = 11,
-  BelowBlock = (1 << BlockShift) - 1,
+  /** Its sectors all pass through the buffer's first, one for each DRQ: see `Outcome.Fed`. */
+  PacedWrite = 3,
 }
 
-/** How far a command got. 0 is success. A failure holds the status, shifted by `DetailShift`. */
-export const enum Outcome {
-  /** Call again, after the milliseconds that lie above `DetailShift`. */
-  Waiting = 1,
-  Failed = 2,
-  TimedOut = 4,
+/** Which errors make a command `Excused`, and not `Failed`. A device fault never does. */
+export const enum Tolerance {
+  None = 0,
+  /** A drive that does not know the command may abort it. */
+  Abort = 1,
+  AnyError = 2,
+}
+
+export const enum Fault {
+  None = 0,
+  /** The status tells what is wrong. */
+  BadStatus = 1,
+  /** The drive was not ready, so the command was not sent. */
+  NotReady = 2,
   /** The drive has been reset or replaced since the command before. */
-  WasReset = 8,
-  NotIssued = 16,
-  /** Alone, for a command that was allowed to fail. */
-  Excused = 32,
-  /** For `Flag.Paced`: put the next sector into the buffer and call again, or else reset the drive. */
-  Fed = 64,
-  Starved = 128,
-  DetailShift = 8,
+  WasReset = 3,
+  TimedOut = 4,
 }
 
 const enum Microseconds {
-  /** The most that one call takes from the event loop. */
-  Slice = 20000,
   /**
    * How long a busy drive is watched before the wait goes to a timer. A timer adds about 3 ms with
    * the motor on, which costs more than keeping the board awake through a seek.
@@ -59,143 +44,196 @@ const enum Microseconds {
   Flush = 60e6,
 }
 
-let op = 0;
-let flags = 0;
-let movedSectors = 0;
-let refusal = 0;
-let waited = 0;
-let spent = 0;
+/** The command in flight. `prepare` it, fill in what differs, and `issue` it. */
+export const command = {
+  opcode: 0,
+  features: 0,
+  count: 0,
+  /** As in a `Sector`, or else the cylinder, head and sector as the registers take them. */
+  low: 0,
+  high: 0,
+  lba: false,
+  /** Whether it has the long registers of LBA48. */
+  ext: false,
+  transfer: Transfer.None,
+  pioMode: 0,
+  /** The sectors that move for each DRQ. */
+  blockSectors: 0,
+  tolerance: Tolerance.None,
+  /** Whether a caller waits for it: see `Microseconds.Urgent`. */
+  urgent: false,
+};
 
-/** For explaining a failure. */
+/** How far it has got. */
+const progress = {
+  movedSectors: 0,
+  waitedMicroseconds: 0,
+  status: 0,
+  fault: Fault.None,
+};
+
 export function latestOpcode(): number {
-  return op & 0xff;
+  return command.opcode;
 }
 
-export function beginSlice(): void {
-  spent = 0;
+export function latestStatus(): number {
+  return progress.status;
 }
 
-export function spend(microseconds: number): void {
-  spent += microseconds;
+export function latestFault(): Fault {
+  return progress.fault;
 }
 
-export function sliceIsOver(): boolean {
-  return spent >= Microseconds.Slice;
+/** Begins a command with these registers, and no other traits. */
+export function prepare(features: number, count: number, address: number): void {
+  command.features = features;
+  command.count = count;
+  command.low = address;
+  command.high = 0;
+  command.lba = false;
+  command.ext = false;
+  command.pioMode = 0;
+  command.blockSectors = 1;
+  command.urgent = false;
+}
+
+/** Sends the command, which `resume` then sees through. */
+export function issue(opcode: number, transfer: Transfer, tolerance: Tolerance): void {
+  command.opcode = opcode;
+  command.transfer = transfer;
+  command.tolerance = tolerance;
+  progress.movedSectors = 0;
+  progress.waitedMicroseconds = 0;
+  progress.status = readRegister(Register.Status);
+  progress.fault = Fault.None;
+  if ((progress.status & (StatusBit.BSY | StatusBit.DRDY | StatusBit.DRQ)) !== StatusBit.DRDY)
+    progress.fault = Fault.NotReady;
+  else if (wasReset()) progress.fault = Fault.WasReset;
+  else writeTaskFile();
 }
 
 /**
  * For a drive that has just been seen ready. A reset leaves 1 in these three registers, which no
  * command of ours does. One that begins while they are read hides them, but makes the drive busy.
  */
-function wasReset(): number {
-  let register = Register.Error;
-  while (register <= Register.LbaLow && readRegister(register) === 1) register++;
-  if (register > Register.LbaLow || readRegister(Register.Status) & StatusBit.BSY)
-    return Outcome.WasReset;
-  return 0;
+function wasReset(): boolean {
+  const signature =
+    readRegister(Register.Error) === 1 &&
+    readRegister(Register.Count) === 1 &&
+    readRegister(Register.LbaLow) === 1;
+  return signature || (readRegister(Register.Status) & StatusBit.BSY) !== 0;
+}
+
+function writeTaskFile(): void {
+  let device: number = command.lba ? DeviceBit.Obsolete | DeviceBit.LBA : DeviceBit.Obsolete;
+  // LBA48 writes four registers twice, their high bytes first. LBA28 has its last bits in Device.
+  if (command.ext) writeAddress(command.count >> 8, (command.low >> 24) | (command.high << 4));
+  else device |= command.low >> 24;
+  writeRegister(Register.Features, command.features);
+  writeAddress(command.count, command.low);
+  writeRegister(Register.Device, device);
+  writeRegister(Register.Command, command.opcode);
 }
 
 function writeAddress(count: number, address: number): void {
   writeRegister(Register.Count, count);
-  for (let register = Register.LbaLow; register <= Register.LbaHigh; register++) {
-    writeRegister(register, address);
-    address >>= 8;
-  }
-}
-
-/** Starts a command, which `resume` sees through. `low` and `high` are as in cache.ts. */
-export function issue(command: number, how: number, low: number, high: number): void {
-  op = command;
-  flags = how;
-  movedSectors = 0;
-  waited = 0;
-  const status = readRegister(Register.Status);
-  const ready = (status & (StatusBit.BSY | StatusBit.DRDY | StatusBit.DRQ)) === StatusBit.DRDY;
-  refusal = ready ? wasReset() : Outcome.NotIssued;
-  if (refusal) {
-    refusal |= Outcome.Failed | (status << Outcome.DetailShift);
-    return;
-  }
-  let top = low >> 24;
-  if (how & Flag.Ext) {
-    writeAddress(command >> (Op.CountShift + 8), top | (high << 4));
-    top = 0;
-  }
-  writeRegister(Register.Features, command >> Op.FeaturesShift);
-  writeAddress(command >> Op.CountShift, low);
-  writeRegister(Register.Device, top | (how & Flag.Lba ? 0xe0 : 0xa0));
-  writeRegister(Register.Command, command);
-}
-
-/** `issue` for the power task's own commands. */
-export function issueCommand(command: number, how: number, address: number): void {
-  issue(command, how, address, 0);
-}
-
-/** For a drive that is busy: 0 to look again at once, or else the outcome. */
-function keepWaiting(failure: number): number {
-  if (waited > (flags & Flag.Flush ? Microseconds.Flush : Microseconds.Command))
-    return failure | Outcome.TimedOut;
-  if (waited < (flags & Flag.Urgent ? Microseconds.Urgent : Microseconds.Leisurely)) return 0;
-  // Less often as the wait grows.
-  let milliseconds = 1 + (waited >> 15);
-  if (milliseconds > 20) milliseconds = 20;
-  waited += milliseconds * 1000;
-  return Outcome.Waiting | (milliseconds << Outcome.DetailShift);
-}
-
-/** Moves the next DRQ block. */
-function moveBlock(buffer: number, left: number): void {
-  const mode = (flags >> Flag.ModeShift) & 3;
-  const address = flags & Flag.Paced ? buffer : buffer + (movedSectors << 9);
-  if (left > flags >> Flag.BlockShift) left = (flags >> Flag.BlockShift) + 1;
-  const microseconds =
-    flags & Flag.Read ? readSectors(address, left, mode) : writeSectors(address, left, mode);
-  spent += left * microseconds;
-  movedSectors += left;
-  waited = 0;
+  writeRegister(Register.LbaLow, address);
+  writeRegister(Register.LbaMid, address >> 8);
+  writeRegister(Register.LbaHigh, address >> 16);
 }
 
 /** `resume` for a command that the power task has issued itself. */
-export function poll(buffer: number): number {
+export function poll(buffer: number): Outcome {
   beginSlice();
   return resume(buffer);
 }
 
 /** Runs the command for as long as the drive keeps up and the slice lasts. */
-export function resume(buffer: number): number {
-  if (refusal) return refusal;
-  while (spent < Microseconds.Slice) {
-    const microseconds = pause();
-    spent += microseconds;
-    waited += microseconds;
-    readRegister(Register.AlternateStatus);
-    const status = readRegister(Register.Status);
-    const failure = Outcome.Failed | (status << Outcome.DetailShift);
-    const left = flags & (Flag.Read | Flag.Write) ? (op >> Op.CountShift) - movedSectors : 0;
-    const state = status & (StatusBit.DRDY | StatusBit.DF | StatusBit.DRQ | StatusBit.ERR);
-    if (status & StatusBit.BSY) {
+export function resume(buffer: number): Outcome {
+  if (progress.fault) return Outcome.Failed;
+  while (!sliceIsOver()) {
+    look();
+    if (progress.status & StatusBit.BSY) {
       // All ones is a bus with no drive on it, not a busy drive.
-      const outcome = status === 0xff ? failure : keepWaiting(failure);
-      if (outcome) return outcome;
-    } else if (left && state === (StatusBit.DRDY | StatusBit.DRQ)) {
-      moveBlock(buffer, left);
-      if (flags & Flag.Paced) return Outcome.Fed;
-    } else return conclude(buffer, left, state, failure);
+      if (progress.status === 0xff) return fail(Fault.BadStatus);
+      if (progress.waitedMicroseconds > timeout()) return fail(Fault.TimedOut);
+      const patience = command.urgent ? Microseconds.Urgent : Microseconds.Leisurely;
+      if (progress.waitedMicroseconds >= patience) return backOff();
+    } else if (sectorsLeft() && statusIs(StatusBit.DRDY | StatusBit.DRQ)) {
+      moveBlock(buffer);
+      if (command.transfer === Transfer.PacedWrite) return Outcome.Fed;
+    } else return conclude(buffer);
   }
-  return Outcome.Waiting;
+  return Outcome.Again;
 }
 
-function conclude(buffer: number, left: number, state: number, failure: number): number {
+function look(): void {
+  const microseconds = pause();
+  spend(microseconds);
+  progress.waitedMicroseconds += microseconds;
+  readRegister(Register.AlternateStatus);
+  progress.status = readRegister(Register.Status);
+}
+
+/** Of the bits that count while the drive is not busy. */
+function statusIs(bits: number): boolean {
+  return (
+    (progress.status & (StatusBit.DRDY | StatusBit.DF | StatusBit.DRQ | StatusBit.ERR)) === bits
+  );
+}
+
+function timeout(): number {
+  const flush = command.opcode === Command.FlushCache || command.opcode === Command.FlushCacheExt;
+  return flush ? Microseconds.Flush : Microseconds.Command;
+}
+
+/** The milliseconds until the next look: a thirtieth of the wait so far, from 1 to 20. */
+function backOff(): Outcome {
+  const milliseconds = min(1 + (progress.waitedMicroseconds >> 15), 20);
+  progress.waitedMicroseconds += milliseconds * 1000;
+  return milliseconds;
+}
+
+function sectorsLeft(): number {
+  return command.transfer === Transfer.None ? 0 : command.count - progress.movedSectors;
+}
+
+/** Moves the next DRQ block. */
+function moveBlock(buffer: number): void {
+  const sectors = min(sectorsLeft(), command.blockSectors);
+  let address = buffer;
+  if (command.transfer !== Transfer.PacedWrite) address += progress.movedSectors << 9;
+  const microseconds =
+    command.transfer === Transfer.Read
+      ? readSectors(address, sectors, command.pioMode)
+      : writeSectors(address, sectors, command.pioMode);
+  spend(sectors * microseconds);
+  progress.movedSectors += sectors;
+  progress.waitedMicroseconds = 0;
+}
+
+/** The drive is neither busy, nor simply waiting for the next block. */
+function conclude(buffer: number): Outcome {
+  const unfinished = sectorsLeft() > 0;
   // A failed read may still offer its block, and takes no command until that is gone.
-  if (left && flags & Flag.Read && state === (StatusBit.DRDY | StatusBit.DRQ | StatusBit.ERR)) {
-    moveBlock(buffer, left);
+  const offers = statusIs(StatusBit.DRDY | StatusBit.DRQ | StatusBit.ERR);
+  if (unfinished && offers && command.transfer === Transfer.Read) {
+    moveBlock(buffer);
     pause();
   }
-  if (wasReset()) return failure | Outcome.WasReset;
-  if (!left && state === StatusBit.DRDY) return 0;
-  if (state !== (StatusBit.DRDY | StatusBit.ERR)) return failure;
-  if (flags & Flag.MayFail) return Outcome.Excused;
+  if (wasReset()) return fail(Fault.WasReset);
+  if (!unfinished && statusIs(StatusBit.DRDY)) return Outcome.Done;
+  if (statusIs(StatusBit.DRDY | StatusBit.ERR) && isTolerated()) return Outcome.Excused;
+  return fail(Fault.BadStatus);
+}
+
+function isTolerated(): boolean {
+  if (command.tolerance === Tolerance.AnyError) return true;
   const aborted = readRegister(Register.Error) === ErrorBit.ABRT;
-  return aborted && flags & Flag.Optional ? Outcome.Excused : failure;
+  return aborted && command.tolerance === Tolerance.Abort;
+}
+
+function fail(fault: Fault): Outcome {
+  progress.fault = fault;
+  return Outcome.Failed;
 }

@@ -104,18 +104,26 @@ export function crc32(address: number, bytes: number): number {
   return E.CRC32(E.memoryArea(address, bytes)) | 0;
 }
 
+/** @resident */
 export function load(address: number): number {
   return peek32(address) | 0;
 }
 
+/** @resident */
 export function store(address: number, word: number): void {
   poke32(address, word);
 }
 
+/** @resident */
 export function loadByte(address: number): number {
   return peek8(address);
 }
 
 export function storeByte(address: number, byte: number): void {
   poke8(address, byte);
+}
+
+/** For what the kernel holds to be true of its own state. Machine code leaves it out. */
+export function assert(condition: boolean): void {
+  if (!condition) throw new Error('spindown: an assertion of the kernel has failed');
 }

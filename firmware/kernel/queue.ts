@@ -1,120 +1,73 @@
-// The table of requests. Each has a slot, and the slots in use are linked in order of arrival.
-import { rangeHigh, rangeLow, rangeSectors, setRange } from './cache.js';
+// The queue of requests. Each has a slot in a table, and the slots in use are linked in order of arrival.
+import { recordAt, sizeOf, startOf } from './records.js';
+import { Kind, type Request, Slot } from './request.js';
+import { tables } from './tables.js';
 
-export const enum Kind {
-  Read = 0,
-  Write = 1,
-  /** It has a `Safety` in place of a sector. */
-  Sync = 2,
-  /** Fills the cache's free lines, from a sector on. */
-  Prefetch = 3,
-  /** Writes out the sectors of an age, in milliseconds, which it has in place of a sector. */
-  WriteBack = 4,
-  Standby = 5,
-  /** Commands of a module's own, or none: the drive is configured and its mode known first. */
-  Command = 6,
-  /** The same, with the disk spinning. */
-  Access = 7,
-  Mask = 7,
-  /** On top of a read or write: it lets the others pass. */
-  Deferred = 8,
-  /** A slot has a write's rank above the kind, as a line has it above its state, and then the sectors. */
-  RankMask = 0x60,
-  SectorsShift = 7,
+export function requestIn(slot: Slot): Request {
+  return recordAt<Request>(startOf(tables.requests) + slot * sizeOf<Request>());
 }
 
-export const enum Safety {
-  OnMedium = 0,
-  /** On the medium, or in the FRAM. */
-  Committed = 1,
+/** The next request that is not deferred. The queue both begins and ends with `Slot.None`. */
+export function after(slot: Slot): Slot {
+  let next = requestIn(slot).next;
+  while (requestIn(next).deferred) next = requestIn(next).next;
+  return next;
 }
 
-/** The callers share the first sixteen. The firmware has one for each request that it makes itself. */
-export const enum Slot {
-  None = 0,
-  Callers = 16,
-  Probe = 17,
-  Standby = 18,
-  WriteBack = 19,
-  Resize = 20,
-  Prefetch = 21,
-  PowerOff = 22,
-  Fram = 23,
-  Count = 24,
-}
-
-/** The slot after each. That of `Slot.None` is the first. */
-const links = new Int32Array(Slot.Count);
-const kinds = new Int32Array(Slot.Count);
-const lows = new Int32Array(Slot.Count);
-const highs = new Int32Array(Slot.Count);
-
-export function after(slot: number): number {
-  return links[slot];
-}
-
-/** With `Kind.Deferred`, if it is. */
-export function kindOf(slot: number): number {
-  return kinds[slot] & (Kind.Mask | Kind.Deferred);
-}
-
-export function rankOf(slot: number): number {
-  return kinds[slot] & Kind.RankMask;
-}
-
-/** Makes the request's sectors the range. */
-export function loadRange(slot: number): void {
-  setRange(lows[slot], highs[slot], kinds[slot] >> Kind.SectorsShift);
-}
-
-/** The slot that `slot` comes after, or else the last. */
-function before(slot: number): number {
-  let earlier = 0;
-  while (links[earlier] && links[earlier] !== slot) earlier = links[earlier];
-  return earlier;
-}
-
-export function inUse(slot: number): boolean {
-  return links[before(slot)] !== Slot.None;
+/** The request that `slot` follows. For `Slot.None` that is the last. */
+function before(slot: Slot): Request {
+  let request = requestIn(Slot.None);
+  while (request.next !== slot) request = requestIn(request.next);
+  return request;
 }
 
 /** `Slot.None` if all the callers' are taken. */
-export function freeSlot(): number {
-  for (let slot = 1; slot <= Slot.Callers; slot++) if (!inUse(slot)) return slot;
+export function freeSlot(): Slot {
+  for (let slot = 1; slot <= Slot.Callers; slot++) if (!requestIn(slot).queued) return slot;
   return Slot.None;
 }
 
 /**
- * Queues a request for the range. If the slot is in use, its request is changed in its place.
- * A write-back goes first, so that no crowd of writers keeps old sectors from the disk.
+ * Queues the slot's request. One that is queued already keeps its place. A write-back goes first, so
+ * that no crowd of writers keeps old sectors from the disk.
  */
-export function append(slot: number, kind: number): void {
-  if (!inUse(slot)) {
-    const earlier = kind === Kind.WriteBack ? Slot.None : before(slot);
-    links[slot] = links[earlier];
-    links[earlier] = slot;
+export function enqueue(slot: Slot, kind: Kind): void {
+  const request = requestIn(slot);
+  request.kind = kind;
+  if (request.queued) return;
+  const earlier = kind === Kind.WriteBack ? requestIn(Slot.None) : before(Slot.None);
+  request.queued = true;
+  request.next = earlier.next;
+  earlier.next = slot;
+}
+
+export function dequeue(slot: Slot): void {
+  const request = requestIn(slot);
+  if (!request.queued) return;
+  const earlier = before(slot);
+  earlier.next = request.next;
+  request.queued = false;
+  request.deferred = false;
+}
+
+export function kindOf(slot: Slot): Kind {
+  return requestIn(slot).kind;
+}
+
+export function isDeferred(slot: Slot): boolean {
+  return requestIn(slot).deferred;
+}
+
+/** Whether a write waits that is `deferred`, or else one that is not. */
+export function hasWrite(deferred: boolean): boolean {
+  for (let slot = requestIn(Slot.None).next; slot; slot = requestIn(slot).next) {
+    const request = requestIn(slot);
+    if (request.kind === Kind.Write && !request.deferred === !deferred) return true;
   }
-  kinds[slot] = kind | (rangeSectors << Kind.SectorsShift);
-  lows[slot] = rangeLow;
-  highs[slot] = rangeHigh;
-}
-
-export function remove(slot: number): void {
-  links[before(slot)] = links[slot];
-  links[slot] = Slot.None;
-}
-
-/** Whether a request of that kind is in the table. */
-export function contains(kind: number): boolean {
-  for (let slot = links[0]; slot; slot = links[slot]) if (kindOf(slot) === kind) return true;
   return false;
-}
-
-export function defer(slot: number): void {
-  kinds[slot] |= Kind.Deferred;
 }
 
 /** Lets every deferred request take its turn. */
 export function undefer(): void {
-  for (let slot = 1; slot <= Slot.Callers; slot++) kinds[slot] &= ~Kind.Deferred;
+  for (let slot = 1; slot <= Slot.Callers; slot++) requestIn(slot).deferred = false;
 }

@@ -32,6 +32,12 @@ export const enum ErrorBit {
   ABRT = 0x04,
 }
 
+export const enum DeviceBit {
+  /** Early drives need these two set. */
+  Obsolete = 0xa0,
+  LBA = 0x40,
+}
+
 export const enum ControlBit {
   SRST = 0x04,
   NIEN = 0x02,
@@ -41,8 +47,9 @@ export const enum Command {
   ReadSectors = 0x20,
   ReadSectorsExt = 0x24,
   ReadMultipleExt = 0x29,
-  /** What makes a write of each of those three. */
-  ToWrite = 0x10,
+  WriteSectors = 0x30,
+  WriteSectorsExt = 0x34,
+  WriteMultipleExt = 0x39,
   ReadVerifySectors = 0x40,
   InitializeDeviceParameters = 0x91,
   Smart = 0xb0,

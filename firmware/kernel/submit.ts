@@ -1,27 +1,27 @@
-// Takes requests in. A caller's is served from the cache if it can be, and else queued.
-import { Line, rangeSectors, setRange } from './cache.js';
-import { sectorsToEnd } from './disk.js';
-import { append, defer, freeSlot, Kind } from './queue.js';
-import { framServes } from './route.js';
-import { mayHit, useCache } from './serve.js';
+// Takes a caller's request in. It is served from the cache if it can be, and else queued.
+import { absorb, overlay } from './cache.js';
+import { enqueue, freeSlot, hasWrite, requestIn } from './queue.js';
+import { Kind, type Request, Slot } from './request.js';
+import { cacheable, isPastEnd, sparesDisk } from './route.js';
+import { setSector } from './sector.js';
+import { tables } from './tables.js';
+import { turn } from './turn.js';
 
-/** What lies above the kind in the first argument of `submit`, and of `post`. */
-export const enum Submit {
-  /** The request may wait without a buffer. */
-  Unbuffered = 16,
-  SectorsShift = 5,
-  SectorsMask = 0x1ff,
-  /** Bits 32-47 of the sector's number. */
-  UpperShift = 14,
-  SlotShift = 4,
-}
-
-/** What `submit` says, if not the request's slot. */
+/** What a submission comes to, if not the slot in which the request waits. */
 export const enum Verdict {
   Served = 0,
-  /** The size is wrong, or the table full. */
+  /** The size is wrong, or the queue full. */
   Refused = -1,
   NoBuffer = -2,
+}
+
+/** How a read or a write may wait. Both can be given. */
+export const enum Waiting {
+  InTurn = 0,
+  /** Until its turn comes, it needs no buffer. */
+  Unbuffered = 1,
+  /** If it would start the disk, it lets the others pass. */
+  Deferred = 2,
 }
 
 let nextRank = 0;
@@ -31,35 +31,65 @@ let nextRank = 0;
  * medium after all that is dirty there with a lower rank. A file system orders its writes by this.
  */
 export function rankNextWrite(rank: number): void {
-  nextRank = rank << Line.RankShift;
+  nextRank = rank;
 }
 
-export function submit(how: number, lba: number, buffer: number): number {
-  const rank = nextRank;
+/** Names the sectors for `submit`. */
+export function setExtent(low: number, high: number, sectors: number): void {
+  setSector(tables.incoming, low, high);
+  tables.incoming.sectors = sectors;
+}
+
+/** A read or a write. Returns its slot, or a `Verdict`. */
+export function submit(kind: Kind, buffer: number, waiting: Waiting): number {
+  const request = tables.incoming;
+  request.kind = kind;
+  request.rank = nextRank;
   nextRank = 0;
-  const kind = how & Kind.Mask;
-  setRange(lba, (how >> Submit.UpperShift) << 4, (how >> Submit.SectorsShift) & Submit.SectorsMask);
-  if (kind <= Kind.Write) {
-    let hit = false;
-    if (rangeSectors > sectorsToEnd()) how &= ~Kind.Deferred;
-    else hit = mayHit(kind);
-    if (!buffer && (hit || !(how & Submit.Unbuffered))) return Verdict.NoBuffer;
-    if (hit) {
-      useCache(kind, buffer, rank);
-      return Verdict.Served;
-    }
+  const onDisk = !isPastEnd(request);
+  const hit = onDisk && mayHit(request);
+  if (!buffer && (hit || !(waiting & Waiting.Unbuffered))) return Verdict.NoBuffer;
+  if (hit) {
+    if (kind === Kind.Write) absorb(request, buffer);
+    else overlay(request, buffer);
+    return Verdict.Served;
   }
-  const slot = freeSlot();
-  if (!slot) return Verdict.Refused;
-  append(slot, kind | rank);
-  if (how & Kind.Deferred && !framServes(kind)) defer(slot);
+  const slot = queueIncoming(kind);
+  if (slot > 0 && waiting & Waiting.Deferred && onDisk && !sparesDisk(request))
+    requestIn(slot).deferred = true;
   return slot;
 }
 
-/** For a size that has not been checked. */
-function submitBytes(kind: number, lba: number, bytes: number, buffer: number): number {
-  if (bytes & 511 || ((bytes >> 9) - 1) >> 8) return Verdict.Refused;
-  return submit(kind | ((bytes >> 9) << Submit.SectorsShift), lba, buffer);
+/** Whether the cache can serve it, with no earlier request in its way. */
+function mayHit(request: Request): boolean {
+  const linesHeld = turn.holdsLines || requestIn(Slot.Resize).queued;
+  if (request.kind === Kind.Write && linesHeld) return false;
+  return !hasWrite(false) && cacheable(request);
+}
+
+function queueIncoming(kind: Kind): number {
+  const slot = freeSlot();
+  if (!slot) return Verdict.Refused;
+  const request = requestIn(slot);
+  setSector(request, tables.incoming.low, tables.incoming.high);
+  request.sectors = tables.incoming.sectors;
+  request.rank = tables.incoming.rank;
+  enqueue(slot, kind);
+  return slot;
+}
+
+/** A request that has no sectors. */
+export function submitBare(kind: Kind): number {
+  setExtent(0, 0, 0);
+  return queueIncoming(kind);
+}
+
+/** All in one call, for an LBA of 32 bits and a size that has not been checked. */
+function submitBytes(kind: Kind, lba: number, bytes: number, buffer: number): number {
+  const sectors = bytes >> 9;
+  if (bytes & 511 || sectors < 1 || sectors > 256) return Verdict.Refused;
+  setExtent(lba, 0, sectors);
+  return submit(kind, buffer, Waiting.InTurn);
 }
 
 export function submitRead(lba: number, bytes: number, buffer: number): number {
@@ -68,10 +98,4 @@ export function submitRead(lba: number, bytes: number, buffer: number): number {
 
 export function submitWrite(lba: number, bytes: number, buffer: number): number {
   return submitBytes(Kind.Write, lba, bytes, buffer);
-}
-
-/** Queues a request of the firmware's own. */
-export function post(how: number, low: number, high: number): void {
-  setRange(low, high, 0);
-  append(how >> Submit.SlotShift, how & Kind.Mask);
 }

@@ -3,10 +3,11 @@
 import { drive } from '../ata/drive.js';
 import { now } from '../espruino/clock.js';
 import { after, cancel, type Timer } from '../espruino/timers.js';
-import { mode, times } from '../power/mode.js';
+import { times } from '../power/accesses.js';
+import { power } from '../power/mode.js';
 import { addedPolicies, standbyCheck } from '../power/standby-check.js';
 import { on } from '../runtime/events.js';
-import { alarm } from '../runtime/scheduler.js';
+import { task } from '../runtime/scheduler.js';
 import { settings } from '../settings/table.js';
 import { bursts, Classes, Settle } from './bursts.js';
 import { learning, newLearner, scale } from './learner.js';
@@ -16,29 +17,26 @@ const enum Detail {
   PeriodRepeats = Classes.Size + 1,
 }
 
-/** @unpacked */
 export function install(): void {
   const learner = newLearner(Detail.PeriodRepeats);
   let timer: Timer;
   /** Whether the timer is set for a stop, or not at all. Otherwise it awaits the burst's end. */
   let settled = true;
-  /** Making the overlay anew would add a millisecond to each decision. */
-  const later = after;
 
   const decide = (): void => {
     settled = true;
-    if (settings.policy !== 'adaptive' || mode !== 'running' || !drive.managed) return;
+    if (settings.policy !== 'adaptive' || power.mode !== 'running' || !drive.managed) return;
     const settle = learner.leastSeconds;
     const last = times.lastAccess;
     const t = now();
-    let wait = alarm ? settle : last + settle - t;
+    let wait = task.alarm ? settle : last + settle - t;
     if (wait > 0) settled = false;
     else {
       const repeats = Math.abs(last - times.firstAccess - times.busyPeriod) < settle;
       const detail = repeats ? Detail.PeriodRepeats : 1 + bursts.previousSize;
       wait = (learner.due || learning.decide(learner, last, times.breakEven, detail)) - t;
     }
-    if (wait > 0) timer = later(wait * 1000 + 1, decide);
+    if (wait > 0) timer = after(wait * 1000 + 1, decide);
     else standbyCheck();
   };
   /** One listener takes less memory than three. It is given an arrival, a setting's name or nothing. */

@@ -1,21 +1,23 @@
 // Plays the host's steps by the board's own clock, so that the link's delays are in no measurement.
 // If the host falls silent, the board undoes by itself all that the host changed.
 
-import { ask, read, write } from '../api/calls.js';
+import { ask } from '../api/barriers.js';
+import { read, write } from '../api/calls.js';
 import { get, set } from '../api/configuration.js';
 import { status } from '../api/status.js';
 import { dirtySectors } from '../cache/size.js';
 import { now } from '../espruino/clock.js';
 import { errorOf } from '../espruino/errors.js';
 import { allocate } from '../espruino/memory.js';
-import { Kind as Request } from '../kernel/queue.js';
-import { endBurst, mode, times } from '../power/mode.js';
+import { Kind as Request } from '../kernel/request.js';
+import { endBurst, times } from '../power/accesses.js';
+import { power } from '../power/mode.js';
 import { cutSupply, resolve } from '../power/task.js';
 import { lastError, on, removeListener, report } from '../runtime/events.js';
 import type { Value } from '../settings/table.js';
 import type { Settings, Status } from '../spindown.js';
 import type { BenchCalls, Gathered } from './bench-calls.js';
-import { Code, Field, Kind, totalsOf } from './journal/rows.js';
+import { Code, Field, Kind, Safety, totalsOf } from './journal/rows.js';
 import { beginJournal, type Journal } from './journal.js';
 
 interface Bench {
@@ -163,7 +165,8 @@ function take(holdSeconds?: number): Gathered {
     marks: b.marks,
     failure: b.failure || (lastError === b.errorBefore ? null : lastError),
   };
-  journal.used = journal.lost = 0;
+  journal.used = 0;
+  journal.lost = 0;
   b.marks = [];
   return gathered;
 }
@@ -192,7 +195,8 @@ function play(b: Bench): void {
     if (!b.next) b.batches.shift();
     if (marking) {
       // No policy is to learn a busy period from what went before.
-      times.firstAccess = times.busyPeriod = NaN;
+      times.firstAccess = NaN;
+      times.busyPeriod = NaN;
       endBurst();
       b.marks.push(totalsOf(status()));
       b.markedAt = now();
@@ -207,10 +211,12 @@ function play(b: Bench): void {
 }
 
 function begin(code: number, lba: number, wait: number, data: Uint8Array): Promise<unknown> {
-  if (code === Kind.Sync) return ask(Request.Sync, undefined, lba);
+  if (code === Kind.Sync) return ask(lba === Safety.Committed ? Request.Commit : Request.Sync);
   if (code === Kind.Standby) return ask(Request.Standby);
   if (code === Kind.CutSupply) {
-    return ask(Request.Command, { procedure: () => resolve(mode === 'standby' && cutSupply()) });
+    return ask(Request.Command, {
+      procedure: () => resolve(power.mode === 'standby' && cutSupply()),
+    });
   }
   const part = new Uint8Array(data.buffer, 0, (code >> Code.SectorsShift) * 512);
   return (code & Kind.Write ? write : read)(lba, part, wait ? { wait: wait } : undefined);

@@ -1,5 +1,5 @@
 // What the latest accesses looked like: all that the learner goes by.
-import { times } from '../power/mode.js';
+import { times } from '../power/accesses.js';
 import { on } from '../runtime/events.js';
 
 /** How many classes each feature has. */
@@ -38,7 +38,7 @@ export function watchBursts(): void {
   on('access', noteAccess);
 }
 
-/** Goes by arrival, not by service: a spin-up would otherwise make the same bursts look different. @unpacked */
+/** Goes by arrival, not by service: a spin-up would otherwise make the same bursts look different. */
 function noteAccess(t: number): void {
   const quiet = t - bursts.lastArrival;
   bursts.lastArrival = t;
@@ -50,6 +50,7 @@ function noteAccess(t: number): void {
     bursts.shape = lead * Classes.Size;
     bursts.accesses = 0;
   }
-  const n = ++bursts.accesses;
+  bursts.accesses++;
+  const n = bursts.accesses;
   if (n === 2 || n === 4 || n === 8) bursts.shape++;
 }

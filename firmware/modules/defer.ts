@@ -1,13 +1,13 @@
 // Cooperative requests (Weissel, Beutel and Bellosa, "Cooperative I/O", OSDI 2002): a request that
 // can wait does, until something else starts the disk or its deadline comes.
-import type { Defer } from '../api/calls.js';
+import type { Defer } from '../api/examine.js';
 import { now } from '../espruino/clock.js';
 import { errorOf } from '../espruino/errors.js';
 import { after, cancel, type Timer } from '../espruino/timers.js';
-import { contains, kindOf, retire, undefer } from '../kernel/index.js';
+import { hasWrite, isDeferred, retire, undefer } from '../kernel/index.js';
 import { kernel } from '../kernel/link.js';
-import { Kind } from '../kernel/queue.js';
-import { mode, startSeconds } from '../power/mode.js';
+import { isBarrier } from '../power/current.js';
+import { power, startSeconds } from '../power/mode.js';
 import { type Request, requests } from '../power/requests.js';
 import { on } from '../runtime/events.js';
 import type { Call } from '../runtime/hooks.js';
@@ -36,12 +36,13 @@ export function install(): Defer {
   const listener = review;
   on('review', listener);
   on('mode', listener);
-  on('call', beforeSync);
+  on('call', beforeBarrier);
   return { deferral: deferral };
 }
 
+/** @inline */
 function stopped(): boolean {
-  return mode === 'standby' || mode === 'off';
+  return power.mode === 'standby' || power.mode === 'off';
 }
 
 function deferral(options: RequestOptions): Deferral | undefined {
@@ -58,22 +59,25 @@ function serveAll(): void {
   kernel(undefer);
 }
 
-/** `sync()` covers every earlier write, a deferred one too. */
-function beforeSync(call: Call): void {
-  if (call[0] === Kind.Sync && kernel(contains, Kind.Write | Kind.Deferred)) serveAll();
+/** `sync()` and `commit()` cover every earlier write, a deferred one too. */
+function beforeBarrier(call: Call): void {
+  if (isBarrier(call.kind) && kernel(hasWrite, true)) serveAll();
 }
 
-/** Acts on the deadlines that have come, and sets the timer for the next. @unpacked */
+/** Acts on the deadlines that have come, and sets the timer for the next. */
 function review(): void {
   timer = cancel(timer);
-  if (!stopped()) return void kernel(undefer);
+  if (!stopped()) {
+    kernel(undefer);
+    return;
+  }
   const t = now();
   let count = 0;
   let toStart = Infinity;
   let toGiveUp = Infinity;
   requests.forEach((any, slot) => {
     const request = any as Request & Deferral;
-    if (!request || !(kernel(kindOf, slot) & Kind.Deferred)) return;
+    if (!request || !kernel(isDeferred, slot)) return;
     count++;
     if (!(request.giveUpAfter >= 0)) toStart = Math.min(toStart, request.due || 0);
     else if (request.due > t) toGiveUp = Math.min(toGiveUp, request.due);

@@ -1,7 +1,9 @@
 // Files on a FAT16 or FAT32 volume: the calls of `Files` in spindown.d.ts. files/ has the work.
+import { hookBarriers } from '../api/barriers.js';
 import { allocate } from '../espruino/memory.js';
+import type { Kind } from '../kernel/request.js';
 import { on } from '../runtime/events.js';
-import type { Files, OpenFile, Spindown } from '../spindown.js';
+import type { Files, OpenFile } from '../spindown.js';
 import { barrier, forget, load, request, store } from './files/buffers.js';
 import { linkAt, locate, storeLinks } from './files/fat.js';
 import { bytesOf, opening, readingText, refresh, transfer } from './files/file.js';
@@ -15,7 +17,6 @@ import { type File, fail, fs, type Next, type Step, setState } from './files/sta
 import { listing, makingFolder, renaming, statsOf, unlinking } from './files/tree.js';
 
 export function install(): Files {
-  const core = global.spindown as Spindown;
   const ignore = (): void => {};
   // For two logs: their tails, their entries' sector, and three sectors of the FAT.
   const usedAt = [0, 0, 0, 0, 0, 0];
@@ -36,19 +37,14 @@ export function install(): Files {
     linkAt: linkAt,
     appendLine: appendLine,
     readWhole: readWhole,
+    addCluster: addCluster,
+    refresh: refresh,
     finishedJob: { step: [], onDone: ignore, onError: ignore },
     openFiles: [],
     backlog: [],
   });
-  // These two are packed, and made only once: their text takes RAM in place of Storage.
-  fs.addCluster = addCluster;
-  fs.refresh = refresh;
-  on('started', () =>
-    fs.jobs[0] ? (fs.missed = true) : (fs.jobs.push(lookingAhead()), fs.work()),
-  );
-  core.sync = inTurn(core.sync);
-  core.commit = inTurn(core.commit);
-  core.standby = inTurn(core.standby);
+  on('started', lookAhead);
+  fs.nextBarrier = hookBarriers(barrierInTurn);
   return {
     readFile: (path) => briefly(path, 'r', ''),
     writeFile: (path, data) => briefly(path, 'w', data),
@@ -66,9 +62,19 @@ export function install(): Files {
   } as Files;
 }
 
-/** Has one of the core's calls wait for the file calls that were made before it. */
-function inTurn<T>(original: () => Promise<T>): () => Promise<T> {
-  return () => (fs.jobs[0] ? fs.enqueue(() => [original()]) : original());
+/** While the disk spins anyway. With a call under way, it follows that. */
+function lookAhead(): void {
+  if (fs.jobs[0]) {
+    fs.missed = true;
+    return;
+  }
+  fs.jobs.push(lookingAhead());
+  fs.work();
+}
+
+/** Has a `sync`, `commit` or `standby` wait for the file calls that were made before it. */
+function barrierInTurn(kind: Kind): Promise<unknown> {
+  return fs.jobs[0] ? fs.enqueue(() => [fs.nextBarrier(kind)]) : fs.nextBarrier(kind);
 }
 
 function at<T>(path: string, use: (place: Place) => Next): Promise<T> {
@@ -89,7 +95,7 @@ function briefly<T>(path: string, mode: string, data: unknown): Promise<T> {
   }, path);
 }
 
-/** The two files that it opened last stay open, so that a logger needs no sector read again. @unpacked */
+/** The two files that it opened last stay open, so that a logger needs no sector read again. */
 function appendFile(path: string, data: unknown): Promise<unknown> {
   const isKept = (file: File): unknown => file.keptFor === path && file.entryAt;
   const kept = fs.openFiles.find(isKept);

@@ -1,30 +1,29 @@
 // The non-volatile cache. kernel/fram/ moves the sectors; this decides whether the chips may be used,
 // and tells the user when they cannot. docs/fram.md has the rules.
-import { ask } from '../api/calls.js';
+import { ask, hookBarriers } from '../api/barriers.js';
 import { drive } from '../ata/drive.js';
-import { failure, Remedy } from '../ata/failure.js';
 import { reserveForShrinking } from '../cache/size.js';
+import { queueWriteBack } from '../cache/write-back.js';
 import { now } from '../espruino/clock.js';
 import { errorOf } from '../espruino/errors.js';
 import { addressOf, allocate } from '../espruino/memory.js';
 import { soon } from '../espruino/timers.js';
-import { Alignment } from '../kernel/bytes.js';
-import { Line } from '../kernel/cache.js';
 import { Bank } from '../kernel/fram/layout.js';
-import { Area, Trouble } from '../kernel/fram/state.js';
-import { attachFram, countHeld, raise } from '../kernel/index.js';
-import { framBanks, kernel, locateWith, memory, native } from '../kernel/link.js';
-import { Kind, Slot } from '../kernel/queue.js';
-import { known, mode } from '../power/mode.js';
+import { Alert, areaBytes } from '../kernel/fram/state.js';
+import { attachFram, countBanks, countHeld, raise } from '../kernel/index.js';
+import { State as LineState } from '../kernel/lines.js';
+import { kernel, locateWith, memory, native } from '../kernel/link.js';
+import { Kind, Slot } from '../kernel/request.js';
+import { power } from '../power/mode.js';
 import { heldBack, type Procedure, queueBackground, queueOwn } from '../power/requests.js';
-import { hookFram, resolve } from '../power/task.js';
+import { attendWith, resolve } from '../power/task.js';
 import { review as reviewAll } from '../power/watchdog.js';
 import { on, report } from '../runtime/events.js';
 import type { Next, State } from '../runtime/scheduler.js';
 import { settings } from '../settings/table.js';
 import type { Fram, Status } from '../spindown.js';
-import { committing } from './fram/commit.js';
-import { mounting, Order, ownerText, setAside, tidy } from './fram/mount.js';
+import { committing, noticeCommit } from './fram/commit.js';
+import { bypass, mounting, Order, ownerText, tidy } from './fram/mount.js';
 import { saveRecord } from './fram/records.js';
 import { complain, fram, remember, setFram, settle } from './fram/state.js';
 
@@ -34,13 +33,20 @@ const enum Seconds {
 }
 
 export function install(): Fram {
-  setFram({ restSeconds: Seconds.FirstRest, restUntil: 0, buffer: allocate(Bank.RecordBytes) });
-  hookFram({ attending: attending, unreadable: unreadable, committing: committing });
-  if (framBanks) {
-    fram.area = allocate(Alignment.SpareBytes + Area.Uses + framBanks * Area.BytesPerBank);
+  setFram({
+    banks: kernel(countBanks),
+    restSeconds: Seconds.FirstRest,
+    restUntil: 0,
+    buffer: allocate(Bank.RecordBytes),
+    committing: committing,
+    nextBarrier: hookBarriers(noticeCommit),
+  });
+  attendWith(attending);
+  if (fram.banks) {
+    fram.area = allocate(areaBytes(fram.banks));
     locateWith(locating);
     reserveForShrinking();
-    kernel(raise, Trouble.Unmounted);
+    kernel(raise, Alert.Unmounted);
   }
   const listener = review;
   on('review', listener);
@@ -51,7 +57,7 @@ export function install(): Fram {
   return { restore: () => obey(Order.Restore), erase: () => obey(Order.Erase) };
 }
 
-/** The address of the firmware's text, once the kernel knows that of its area. @unpacked */
+/** The address of the firmware's text, once the kernel knows that of its area. */
 function locating(text: unknown): number {
   if (addressOf(fram.area, 1) !== fram.areaAt) followArea(addressOf(text, 1));
   return addressOf(text, 1);
@@ -59,28 +65,26 @@ function locating(text: unknown): number {
 
 function followArea(textAt: number): void {
   const areaAt = addressOf(fram.area, 1);
-  native(attachFram, textAt)(addressOf(memory, 1), areaAt, framBanks);
+  native(attachFram, textAt)(addressOf(memory, 1), areaAt, fram.banks);
   fram.areaAt = areaAt;
 }
 
-function unreadable(): Error {
-  return failure('FRAM', 'a sector that it holds cannot be read', Remedy.None);
-}
-
+/** Sees to the kernel's alerts, as a state of the power task. */
 function attending(next: State, order?: Order): Next {
-  const trouble = settle(Trouble.None);
-  const settling =
-    (settled: Trouble): State =>
-    () => (settle(settled), next);
-  if (trouble & Trouble.Unmounted)
-    return mounting(order || Order.None, settling(Trouble.Unmounted));
-  if (trouble & Trouble.DiskChanged)
-    setAside('aside', 'holds sectors for a disk that was changed elsewhere: see use("fram")', true);
+  const alerts = settle(Alert.None);
+  if (alerts & Alert.Unmounted)
+    return mounting(order || Order.None, () => {
+      settle(Alert.Unmounted);
+      return next;
+    });
+  if (alerts & Alert.DiskChanged)
+    bypass('aside', 'holds sectors for a disk that was changed elsewhere: see use("fram")', true);
   else if (fram.condition === 'ready' || fram.condition === 'failed') {
     tidy(false);
     fail();
   }
-  return settling(trouble)();
+  settle(alerts);
+  return next;
 }
 
 function fail(): void {
@@ -95,18 +99,19 @@ function remounting(order: Order): Procedure {
   return {
     raw: true,
     procedure: () => {
-      kernel(raise, Trouble.Unmounted);
+      kernel(raise, Alert.Unmounted);
       return attending(() => resolve(), order);
     },
   };
 }
 
 function obey(order: Order): Promise<void> {
-  if (!framBanks) {
+  if (!fram.banks) {
     if (order === Order.Restore) return Promise.reject(errorOf('there is no FRAM'));
     // Should the chip come back, its sectors must not count again.
     remember('erased');
-    fram.condition = fram.complaint = undefined;
+    fram.condition = undefined;
+    fram.complaint = undefined;
     return Promise.resolve();
   }
   return ask(Kind.Command, remounting(order)).then(() => {
@@ -114,30 +119,32 @@ function obey(order: Order): Promise<void> {
   });
 }
 
-/** @unpacked */
 function review(): void {
   if (fram.condition !== 'ready' || !fram.claimed || !settings.fram_seen) mend();
-  if (settle(Trouble.None)) attendSoon({ raw: true });
-  else if (settings.fram === 'off') emptySoon(Slot.Fram, Kind.Sync);
-  else if (known && mode === 'running' && !drive.foreign && settings.laptop_mode)
-    emptySoon(Slot.WriteBack, Kind.WriteBack);
+  if (settle(Alert.None)) attendSoon({ raw: true });
+  else if (settings.fram === 'off') {
+    if (needsDrain(Slot.Fram)) queueBackground(Slot.Fram, Kind.Sync);
+  } else if (power.known && power.mode === 'running' && !drive.foreign && settings.laptop_mode) {
+    if (needsDrain(Slot.WriteBack)) queueWriteBack(0);
+  }
 }
 
-function emptySoon(slot: Slot, kind: Kind): void {
-  if (kernel(countHeld, Line.Dirty) && !heldBack(slot)) queueBackground(slot, kind, 0);
+/** Whether it holds sectors for the disk, and that slot may ask for them to go there. */
+function needsDrain(slot: Slot): boolean {
+  return kernel(countHeld, LineState.Dirty) > 0 && !heldBack(slot);
 }
 
-/** Any request has the kernel hand its trouble over. This one needs no drive. */
+/** Any request has the kernel hand its alerts over. This one needs no drive. */
 function attendSoon(procedure: Procedure): void {
   const request = Object.assign(procedure, { onDone: () => {}, onError: report });
-  if (!heldBack(Slot.Fram)) queueOwn(Slot.Fram, Kind.Command, 0, request);
+  if (!heldBack(Slot.Fram)) queueOwn(Slot.Fram, Kind.Command, request);
 }
 
 /** Sees to what keeps the FRAM from taking sectors, where time or a setting has made that possible. */
 function mend(): void {
   const condition = fram.condition;
-  if (!framBanks && !condition && settings.fram_seen && settings.fram_seen !== 'erased')
-    setAside('missing', 'is missing: what it held is not on the disk');
+  if (!fram.banks && !condition && settings.fram_seen && settings.fram_seen !== 'erased')
+    bypass('missing', 'is missing: what it held is not on the disk');
   if (condition === 'foreign' && !fram.complaint && settings.fram !== 'off')
     attendSoon(remounting(Order.None));
   if (condition === 'failed' && now() > fram.restUntil) {
@@ -148,8 +155,9 @@ function mend(): void {
   if (fram.condition !== 'ready' || settings.fram === 'off') return;
   // The user may have cleared the note.
   if (!settings.fram_seen) tidy(false);
-  if (!fram.claimed && drive.sectors)
-    (fram.claimed = saveRecord(Bank.Owner, ownerText())) || fail();
+  if (fram.claimed || !drive.sectors) return;
+  fram.claimed = saveRecord(Bank.Owner, ownerText());
+  if (!fram.claimed) fail();
 }
 
 function describe(status: Status): void {
@@ -158,9 +166,9 @@ function describe(status: Status): void {
   if (!condition) return;
   status.fram = {
     state: settings.fram === 'off' && !fram.complaint ? 'off' : condition,
-    kib: (framBanks * Bank.Bytes) / 1024,
-    capacity: framBanks * (Bank.Places - Bank.FirstPlace),
-    sectors: kernel(countHeld, Line.Unwritten),
-    failed_sectors: kernel(countHeld, Line.Failed),
+    kib: (fram.banks * Bank.Bytes) / 1024,
+    capacity: fram.banks * (Bank.Places - Bank.FirstPlace),
+    sectors: kernel(countHeld, LineState.Unwritten),
+    failed_sectors: kernel(countHeld, LineState.Failed),
   };
 }

@@ -2,6 +2,8 @@
 
 import { now } from '../espruino/clock.js';
 import { allocate } from '../espruino/memory.js';
+import { Kind as Request } from '../kernel/request.js';
+import { isBarrier } from '../power/current.js';
 import { on, removeListener } from '../runtime/events.js';
 import type { Call } from '../runtime/hooks.js';
 import type { Mode } from '../spindown.js';
@@ -71,11 +73,12 @@ function notePower(add: Add): () => void {
 
 function noteRequests(add: Add): () => void {
   const called = (call: Call): void => {
-    const data = call[2];
+    const data = call.data as Uint8Array | number;
     const sectors = typeof data === 'number' ? data : data && data.byteLength / 512;
-    const options = call[3];
-    if (call[0] <= Kind.Sync)
-      add(call[0] | (sectors << Code.SectorsShift), call[1], 0, options && options.wait);
+    const wait = call.options && call.options.wait;
+    if (isBarrier(call.kind)) add(Kind.Sync, 0);
+    else if (call.kind === Request.Read || call.kind === Request.Write)
+      add(call.kind | (sectors << Code.SectorsShift), call.lba as number, 0, wait);
   };
   on('call', called);
   return () => removeListener('call', called);

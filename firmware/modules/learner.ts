@@ -61,7 +61,7 @@ export function newLearner(details: number): Learner {
   return { counts: new Uint8Array((1 + Classes.Shape * (1 + details)) * Tuning.Bins) } as Learner;
 }
 
-/** For when a setting has changed. Counts made with other bins mean nothing, so they are dropped. @unpacked */
+/** For when a setting has changed. Counts made with other bins mean nothing, so they are dropped. */
 export function scale(learner: Learner, leastSeconds: number, unitSeconds: number): void {
   if (learner.unitSeconds === unitSeconds) return;
   learner.leastSeconds = leastSeconds;
@@ -76,12 +76,11 @@ export function scale(learner: Learner, leastSeconds: number, unitSeconds: numbe
 /**
  * Sets and returns `due`, for a game that began at `origin`. `detail` counts from 1; 0 is none.
  * It is one function, with few names to look up, to stay within 10 ms.
- * @unpacked
  */
 function decide(learner: Learner, origin: number, priceSeconds: number, detail: number): number {
   const counts = learner.counts;
-  const shapeRow = (learner.shapeRow = (1 + bursts.shape) * Tuning.Bins);
-  const detailRow = (learner.detailRow = shapeRow + detail * (Classes.Shape * Tuning.Bins));
+  const shapeRow = (1 + bursts.shape) * Tuning.Bins;
+  const detailRow = shapeRow + detail * (Classes.Shape * Tuning.Bins);
   let own = counts.subarray(detailRow, detailRow + Tuning.Bins);
   if (E.sum(own) < Tuning.Enough) own = counts.subarray(shapeRow, shapeRow + Tuning.Bins);
   const share = Tuning.Borrowed / learner.total;
@@ -94,7 +93,9 @@ function decide(learner: Learner, origin: number, priceSeconds: number, detail: 
   let extra = 0;
   let best = 0;
   for (let bin = 0; bin < Tuning.Bins - 1; bin++) {
-    if ((extra += lasting * (bin + 2) - price * (ending = own[bin] + share * counts[bin])) < 0) {
+    ending = own[bin] + share * counts[bin];
+    extra += lasting * (bin + 2) - price * ending;
+    if (extra < 0) {
       extra = 0;
       best = bin + 1;
     }
@@ -113,15 +114,19 @@ function decide(learner: Learner, origin: number, priceSeconds: number, detail: 
   if (wait < priceSeconds - credit) wait = priceSeconds - credit;
   if (wait > credit && wait > priceSeconds) wait = credit > priceSeconds ? credit : priceSeconds;
 
+  learner.shapeRow = shapeRow;
+  learner.detailRow = detailRow;
   learner.origin = origin;
   learner.priceSeconds = priceSeconds;
   learning.decided.push(learner);
-  return (learner.due = origin + wait);
+  learner.due = origin + wait;
+  return learner.due;
 }
 
-/** An access has ended the gap. @unpacked */
+/** An access has ended the gap. */
 function learn(arrivedAt: number): void {
-  for (let learner: Learner | undefined; (learner = learning.decided.pop()); ) {
+  while (learning.decided.length) {
+    const learner = learning.decided.pop() as Learner;
     const counts = learner.counts;
     const price = learner.priceSeconds;
     const gap = arrivedAt > learner.origin ? arrivedAt - learner.origin : 0;
@@ -136,16 +141,22 @@ function learn(arrivedAt: number): void {
         : units > 0
           ? (Math.sqrt(2 * units + 2.25) - 1.5) | 0
           : 0;
-    const row = learner.shapeRow;
     learner.total += Tuning.Gap;
-    if ((counts[bin] += Tuning.Gap) >= Tuning.FadeAt) learner.total = fade(counts, 0);
-    if ((counts[row + bin] += Tuning.Gap) >= Tuning.FadeAt) fade(counts, row);
-    if (learner.detailRow > row && (counts[learner.detailRow + bin] += Tuning.Gap) >= Tuning.FadeAt)
-      fade(counts, learner.detailRow);
+    if (fills(counts, 0, bin)) learner.total = fade(counts, 0);
+    const shapeRow = learner.shapeRow;
+    if (fills(counts, shapeRow, bin)) fade(counts, shapeRow);
+    const detailRow = learner.detailRow;
+    if (detailRow > shapeRow && fills(counts, detailRow, bin)) fade(counts, detailRow);
   }
 }
 
-/** Halves a row, four counts at a time. Returns its new sum. @unpacked */
+/** Counts a gap in a bin. Returns whether its row must fade. @inline */
+function fills(counts: Uint8Array, row: number, bin: number): boolean {
+  counts[row + bin] += Tuning.Gap;
+  return counts[row + bin] >= Tuning.FadeAt;
+}
+
+/** Halves a row, four counts at a time. Returns its new sum. */
 function fade(counts: Uint8Array, row: number): number {
   const words = new Int32Array(counts.buffer, row, 2);
   words[0] = (words[0] >> 1) & 0x7f7f7f7f;

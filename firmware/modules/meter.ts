@@ -6,7 +6,7 @@ import { now } from '../espruino/clock.js';
 import { powerDownMeter } from '../kernel/index.js';
 import { kernel } from '../kernel/link.js';
 import { CODE_BYTES } from '../kernel/machine-code.js';
-import * as power from '../power/mode.js';
+import { power } from '../power/mode.js';
 import { emit, on } from '../runtime/events.js';
 import { settings } from '../settings/table.js';
 import type { MeterStatus, Mode, Status } from '../spindown.js';
@@ -114,7 +114,6 @@ function book(): void {
   meter.mode = power.mode;
 }
 
-/** @unpacked */
 function sample(): void {
   const m = meter as Meter;
   const shown = m.shown;

@@ -3,8 +3,8 @@ import { now } from '../espruino/clock.js';
 import { after, cancel, type Timer } from '../espruino/timers.js';
 import { interrupted } from '../kernel/index.js';
 import { kernel } from '../kernel/link.js';
-import { Kind, Slot } from '../kernel/queue.js';
-import { forgetMode, known, mode, since } from '../power/mode.js';
+import { Kind, Slot } from '../kernel/request.js';
+import { forgetMode, power } from '../power/mode.js';
 import { heldBack, queueBackground } from '../power/requests.js';
 import { cutSupply } from '../power/task.js';
 import { watch } from '../power/watchdog.js';
@@ -24,18 +24,22 @@ export function install(): void {
   on('review', review);
 }
 
-/** How long the supply is still to stay on. @unpacked */
+/** How long the supply is still to stay on. */
 function secondsLeft(): number {
   const setting = settings.power_off;
   const price = settings.power_off_break_even;
-  if (setting === 'auto') scale((learner = learner || newLearner(0)), Seconds.Coast, price / 25);
-  if (setting === 'off' || mode !== 'standby' || !known) return Infinity;
+  if (setting === 'auto') {
+    if (!learner) learner = newLearner(0);
+    scale(learner, Seconds.Coast, price / 25);
+  }
+  if (setting === 'off' || power.mode !== 'standby' || !power.known) return Infinity;
   const wanted =
-    setting === 'auto' ? learner.due || learning.decide(learner, since, price, 0) : since + setting;
-  return Math.max(wanted, since + Seconds.Coast) - now();
+    setting === 'auto'
+      ? learner.due || learning.decide(learner, power.since, price, 0)
+      : power.since + setting;
+  return Math.max(wanted, power.since + Seconds.Coast) - now();
 }
 
-/** @unpacked */
 function review(): void {
   timer = cancel(timer);
   const left = secondsLeft();
@@ -44,7 +48,7 @@ function review(): void {
   else if (!heldBack(Slot.PowerOff)) {
     // Asks first: a drive that has started by itself would lose its supply with its heads loaded.
     forgetMode();
-    queueBackground(Slot.PowerOff, Kind.Command, 0, cut);
+    queueBackground(Slot.PowerOff, Kind.Command, cut);
     watch();
   }
 }

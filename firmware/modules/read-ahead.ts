@@ -2,11 +2,12 @@
 // disk just in time for the next.
 import { capacity, dirtySectors } from '../cache/size.js';
 import { now } from '../espruino/clock.js';
-import { Lba } from '../kernel/cache.js';
-import { cachedFrom } from '../kernel/index.js';
+import { cachedFrom, setPrefetchStart } from '../kernel/index.js';
 import { kernel } from '../kernel/link.js';
-import { Kind, Slot } from '../kernel/queue.js';
-import { mode, startSeconds, times } from '../power/mode.js';
+import { Kind, Slot } from '../kernel/request.js';
+import { Lba } from '../kernel/sector.js';
+import { times } from '../power/accesses.js';
+import { power, startSeconds } from '../power/mode.js';
 import { queueOwn, requests } from '../power/requests.js';
 import { policy, setPolicy, standbyCheck } from '../power/standby-check.js';
 import { watch } from '../power/watchdog.js';
@@ -44,7 +45,6 @@ function streaming(): unknown {
   return settings.read_ahead && stream.reads >= Limit.Reads;
 }
 
-/** @unpacked */
 function wrapPolicy(): void {
   const usual = policy;
   if (settings.policy !== 'always-on')
@@ -53,7 +53,7 @@ function wrapPolicy(): void {
 
 /** By the next check a stop might no longer pay. */
 function stopIfFilled(): void {
-  if (mode === 'running' && streaming() && pays(inHand(stream.next))) standbyCheck();
+  if (power.mode === 'running' && streaming() && pays(inHand(stream.next))) standbyCheck();
 }
 
 function inHand(lba: number): number {
@@ -76,7 +76,7 @@ function pays(sectors: number): boolean {
   return reserve(sectors) > Math.max(times.breakEven, startSeconds() + 1);
 }
 
-/** While a stream plays its next need is known, so the policy's guess is not asked for. @unpacked */
+/** While a stream plays its next need is known, so the policy's guess is not asked for. */
 function mayStop(t: number): boolean {
   // A reader that has missed four of its turns is gone.
   if (t > stream.lastAt + 4 * lasts(stream.stride) + 1) stream.reads = 0;
@@ -87,31 +87,32 @@ function mayStop(t: number): boolean {
   return false;
 }
 
-/** @unpacked */
 function follow(call: Call): void {
-  const lba = call[1];
-  const data = call[2];
+  const lba = call.lba as number;
+  const data = call.data as Uint8Array | number;
   const count = typeof data === 'number' ? data : data && data.byteLength / 512;
-  if (call[0] !== Kind.Read || call[3] || !(lba >= 0 && count >= 1)) return;
+  if (call.kind !== Kind.Read || call.options || !(lba >= 0 && count >= 1)) return;
   stream.lastAt = now();
   if (lba !== stream.next) stream.reads = 0;
-  if (!stream.reads++) {
+  if (!stream.reads) {
     stream.first = lba;
     stream.firstAt = stream.lastAt;
   }
+  stream.reads++;
   stream.stride = count;
   stream.next = lba + count;
   if (!streaming()) return;
   const room = capacity - dirtySectors();
   const ahead = inHand(lba) - count;
   const low =
-    mode === 'running' ? ahead * 2 <= room : reserve(ahead) <= startSeconds() + lasts(count);
+    power.mode === 'running' ? ahead * 2 <= room : reserve(ahead) <= startSeconds() + lasts(count);
   // A fill that still waits for the disk moves on with the reader. One for a miss takes that along.
   if (count < room && (low || requests[Slot.Prefetch])) fillFrom(ahead < 0 ? lba : stream.next);
 }
 
 function fillFrom(lba: number): void {
-  queueOwn(Slot.Prefetch, Kind.Prefetch, lba, {
+  kernel(setPrefetchStart, lba % Lba.HighUnit, lba / Lba.HighUnit);
+  queueOwn(Slot.Prefetch, Kind.Prefetch, {
     onDone: () => {},
     // The reader meets a bad sector itself, if it gets that far.
     onError: () => {

@@ -1,24 +1,26 @@
 // Raw answers from the drive, for the host tool's identify, smart and doctor to make sense of.
 
-import { ask } from '../api/calls.js';
+import { ask } from '../api/barriers.js';
 import { command, reply } from '../ata/command.js';
 import { unconfigure } from '../ata/drive.js';
 import { identify, switchOn } from '../ata/setup.js';
 import { wiring } from '../board/wiring.js';
 import { now } from '../espruino/clock.js';
 import { errorOf } from '../espruino/errors.js';
-import { Flag, Op } from '../kernel/pio.js';
-import { Kind } from '../kernel/queue.js';
+import { Transfer } from '../kernel/pio.js';
 import { Command } from '../kernel/registers.js';
-import { mode } from '../power/mode.js';
+import { Kind } from '../kernel/request.js';
+import { power } from '../power/mode.js';
 import { changed } from '../power/standby-check.js';
 import { cutSupply, resolve } from '../power/task.js';
 import { type Next, sleep } from '../runtime/scheduler.js';
 import type { Bus, Service } from './service-calls.js';
 
 const enum Smart {
-  ReadData = Command.Smart | (0xd0 << Op.FeaturesShift),
-  Enable = Command.Smart | (0xd8 << Op.FeaturesShift),
+  /** The features. */
+  ReadData = 0xd0,
+  Enable = 0xd8,
+  /** In the address registers. */
   Key = 0xc24f00,
 }
 
@@ -44,17 +46,26 @@ function replying(): Next {
 }
 
 function readingIdentity(): Next {
-  if (mode === 'off') return resolve(null);
+  if (power.mode === 'off') return resolve(null);
   // Some drives start for IDENTIFY DEVICE.
-  if (mode === 'standby') changed();
+  if (power.mode === 'standby') changed();
   return identify(replying);
 }
 
 function readingSmart(): Next {
-  if (mode !== 'running') return resolve(null);
+  if (power.mode !== 'running') return resolve(null);
   const read = (): Next =>
-    command(Smart.ReadData | (1 << Op.CountShift), Flag.Read, replying, Smart.Key);
-  return command(Smart.Enable, 0, read, Smart.Key);
+    command(
+      {
+        opcode: Command.Smart,
+        features: Smart.ReadData,
+        count: 1,
+        address: Smart.Key,
+        transfer: Transfer.Read,
+      },
+      replying,
+    );
+  return command({ opcode: Command.Smart, features: Smart.Enable, address: Smart.Key }, read);
 }
 
 /** The request keeps its turn, and so the driver off the bus, for as long as the loan lasts. */

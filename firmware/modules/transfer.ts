@@ -1,11 +1,13 @@
 // Carries files and sectors between the disk and the host tool, over the console that the user's
 // program goes on using. The host's side is src/link/transfer/channel.ts.
 
-import { ask, DONE, read, write } from '../api/calls.js';
+import { DONE } from '../api/answers.js';
+import { ask } from '../api/barriers.js';
+import { read, write } from '../api/calls.js';
 import { use } from '../api/modules.js';
 import { errorOf } from '../espruino/errors.js';
 import { addressOf, allocate } from '../espruino/memory.js';
-import { Kind } from '../kernel/queue.js';
+import { Kind } from '../kernel/request.js';
 import type { FileError, FileStats, Files, OpenFile } from '../spindown.js';
 import { type File, fs } from './files/state.js';
 import { Frame, Limit } from './transfer/frames.js';

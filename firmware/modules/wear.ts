@@ -2,8 +2,8 @@
 // must follow fits the last 24 hours, and the fewer are left, the longer a gap it must promise.
 import { now } from '../espruino/clock.js';
 import { Bank } from '../kernel/fram/layout.js';
-import { Trouble } from '../kernel/fram/state.js';
-import { times } from '../power/mode.js';
+import { Alert } from '../kernel/fram/state.js';
+import { times } from '../power/accesses.js';
 import { Check } from '../power/policies.js';
 import { vetoWith } from '../power/standby-check.js';
 import { on } from '../runtime/events.js';
@@ -43,7 +43,7 @@ export function install(): void {
   vetoWith(veto);
 }
 
-/** It is given the new mode, a setting's name, or a status. @unpacked */
+/** It is given the new mode, a setting's name, or a status. */
 function hear(change: string | Status): void {
   if (typeof change === 'object') warn(change);
   scale(wear.learner, 0, times.breakEven / 2);
@@ -80,16 +80,16 @@ function keep(): void {
   const record = !wear.kept && loadRecord(Bank.Wear);
   if (record) {
     const before = new Uint16Array(E.toUint8Array(record).buffer);
-    before.forEach((count, i) => void (counts[i] += count));
+    for (let i = 0; i < before.length; i++) counts[i] += before[i];
     wear.slotEnd = now() + before[Slot.Count];
   }
   wear.kept = true;
   counts[Slot.Count] = wear.slotEnd - now();
   saveRecord(Bank.Wear, E.toString(new Uint8Array(counts.buffer)));
-  settle(Trouble.None);
+  settle(Alert.None);
 }
 
-/** Whether to refuse the stop that the policy asks for. @unpacked */
+/** Whether to refuse the stop that the policy asks for. */
 function veto(): boolean {
   const budget = settings.max_spin_ups_per_day;
   const t = now();

@@ -29,18 +29,36 @@ function ddt(s: Times, t: number): boolean {
 }
 
 /**
- * Early shutdown is due from t_fa + t_lb for t_1, once the disk has been quiet for t_2. After equal bursts
- * that leaves one second less any jitter, which can fall between two checks. So the first check after
- * t_la + t_2 answers for that moment.
+ * DDT, or early shutdown:
+ *
+ *     t_la + t_be <= t   or   ( t_fa + t_lb <= t <= t_fa + t_lb + t_1   and   t_la + t_2 <= t )
+ *
+ * @inline
  */
 function ddtEs(s: Times, t: number): boolean {
   return (
     s.lastAccess + s.breakEven <= t ||
-    (s.lastAccess + s.esTimeout <= t &&
-      s.firstAccess + s.busyPeriod <= t &&
-      (t - s.lastAccess - s.esTimeout < Check.Seconds ? s.lastAccess + s.esTimeout : t) <=
-        s.firstAccess + s.busyPeriod + s.esTolerance)
+    (s.firstAccess + s.busyPeriod <= t &&
+      t <= s.firstAccess + s.busyPeriod + s.esTolerance &&
+      s.lastAccess + s.esTimeout <= t)
   );
+}
+
+/**
+ * The correction for a check that comes once a second. After equal bursts, early shutdown holds for one
+ * second less any jitter, which can fall between two checks. So the first check after t_la + t_2 also
+ * answers for that moment.
+ */
+function ddtEsOnceASecond(s: Times, t: number): boolean {
+  if (ddtEs(s, t)) return true;
+  const quietAt = s.lastAccess + s.esTimeout;
+  return quietAt <= t && t - quietAt < Check.Seconds && heldSince(s, quietAt, t);
+}
+
+/** Whether DDT/ES has held at any moment from `from`, when the disk had been quiet for t_2, up to `t`. */
+function heldSince(s: Times, from: number, t: number): boolean {
+  const moment = Math.max(from, s.firstAccess + s.busyPeriod);
+  return moment <= t && ddtEs(s, moment);
 }
 
 function timeout(s: Times, t: number): boolean {
@@ -55,7 +73,7 @@ function alwaysOn(): boolean {
 export function policyNamed(name: ListedPolicy): Policy {
   if (name === 'always-on') return alwaysOn;
   if (name === 'timeout') return timeout;
-  if (name === 'ddt-es') return ddtEs;
+  if (name === 'ddt-es') return ddtEsOnceASecond;
   // A listed name that lacks its line above would run as DDT. This makes it fail to compile.
   name satisfies 'ddt' | 'adaptive';
   return ddt;

@@ -1,6 +1,6 @@
 // What to do about a failure: ever stronger remedies, as far as its kind warrants.
 import { type Failure, Remedy } from '../ata/failure.js';
-import { isolated, skip } from '../kernel/index.js';
+import { skip, writeBackStage } from '../kernel/index.js';
 import { kernel } from '../kernel/link.js';
 import { report } from '../runtime/events.js';
 import type { Recovery, Request } from './requests.js';
@@ -9,15 +9,16 @@ export let retries = 0;
 
 /** `Remedy.None` if all have been tried. Each sector that is written alone has tries of its own. */
 export function nextRemedy(request: Request, error: Failure): Remedy {
-  const stage = kernel(isolated);
-  let recovery = request.recovery;
-  if (!recovery || recovery.stage !== stage)
-    recovery = request.recovery = { stage: stage, tried: Remedy.None, first: error };
+  const stage = kernel(writeBackStage);
+  if (!request.recovery || request.recovery.stage !== stage)
+    request.recovery = { stage: stage, tried: Remedy.None, first: error };
+  const recovery = request.recovery;
   const answers = error.refused || error.remedy < Remedy.PowerCycle;
   const strongest = answers && (stage > 0 || request.procedure) ? Remedy.Retry : error.remedy;
   if (recovery.tried >= strongest) return Remedy.None;
   retries++;
-  return ++recovery.tried;
+  recovery.tried++;
+  return recovery.tried;
 }
 
 /**

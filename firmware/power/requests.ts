@@ -2,11 +2,9 @@
 // the same slot: the kind, the sectors and the order.
 import type { Failure, Remedy } from '../ata/failure.js';
 import { now } from '../espruino/clock.js';
-import { Lba } from '../kernel/cache.js';
-import { post } from '../kernel/index.js';
+import { enqueue } from '../kernel/index.js';
 import { kernel } from '../kernel/link.js';
-import type { Kind, Slot } from '../kernel/queue.js';
-import { Submit } from '../kernel/submit.js';
+import type { Kind, Slot } from '../kernel/request.js';
 import { report } from '../runtime/events.js';
 import { type State, wake } from '../runtime/scheduler.js';
 
@@ -17,7 +15,7 @@ export interface Procedure {
 }
 
 export interface Recovery {
-  /** Which sector is being written alone, if any. */
+  /** The kernel's `writeBackStage`: which sector is being written alone, if any. */
   stage: number;
   tried: Remedy;
   first: Failure;
@@ -34,18 +32,22 @@ export interface Request extends Handlers, Procedure {
   result?: unknown;
   /** Without it, the task was at rest, and took the request at once. */
   arrivedAt?: number;
-  /** The task's notes: how far recovery has got, the last sector passed over, and the final failure. */
+  /** Of a stop: whether the listeners have heard that it begins. */
+  announced?: boolean;
+  /** How far recovery has got. */
   recovery?: Recovery;
+  /** The latest failure that it has passed over. */
   refusal?: Failure;
+  /** The one that it ends with. */
   error?: Error;
 }
 
 export const requests: (Request | undefined)[] = [];
 
 /** Queues a request of the firmware's own. One that is in that slot already is changed in its place. */
-export function queueOwn(slot: Slot, kind: Kind, lba: number, request: Handlers): void {
+export function queueOwn(slot: Slot, kind: Kind, request: Handlers): void {
   wake();
-  kernel(post, kind | (slot << Submit.SlotShift), lba % Lba.HighUnit, lba / Lba.HighUnit);
+  kernel(enqueue, slot, kind);
   requests[slot] = Object.assign(requests[slot] || { arrivedAt: now() }, request);
 }
 
@@ -63,8 +65,8 @@ export function heldBack(slot: Slot): unknown {
 }
 
 /** For what nobody waits for. A failure is reported, and a drive that keeps failing is asked less often. */
-export function queueBackground(slot: Slot, kind: Kind, lba: number, done?: () => void): void {
-  queueOwn(slot, kind, lba, {
+export function queueBackground(slot: Slot, kind: Kind, done?: () => void): void {
+  queueOwn(slot, kind, {
     onDone: () => {
       delete backoffs[slot];
       if (done) done();

@@ -3,11 +3,12 @@ import { drive } from '../ata/drive.js';
 import { Backstop } from '../ata/spindle.js';
 import { now } from '../espruino/clock.js';
 import { keepInterval, type Timer } from '../espruino/timers.js';
-import { Kind, Slot } from '../kernel/queue.js';
-import { alarm } from '../runtime/scheduler.js';
+import { Kind, Slot } from '../kernel/request.js';
+import { task } from '../runtime/scheduler.js';
 import { settings } from '../settings/table.js';
 import type { PolicyName } from '../spindown.js';
-import { endBurst, forgetMode, informKernel, known, mode, times } from './mode.js';
+import { endBurst, times } from './accesses.js';
+import { forgetMode, informKernel, power } from './mode.js';
 import { Check, type Policy, policyNamed } from './policies.js';
 import { heldBack, queueBackground } from './requests.js';
 
@@ -48,27 +49,37 @@ export function vetoWith(test: typeof veto): void {
 
 /** No stop begins while the task has work. @resident */
 export function standbyCheck(): void {
-  if (!alarm && (!known || (policy(times, now()) && !(veto && veto())))) act();
+  if (task.alarm) return;
+  if (!power.known) askForMode();
+  else if (policy(times, now()) && !isVetoed()) askForStandby();
 }
 
-function act(): void {
-  if (!known) {
-    if (!heldBack(Slot.Probe)) changed();
-  } else if (!heldBack(Slot.Standby)) queueBackground(Slot.Standby, Kind.Standby, 0);
+/** @inline */
+function isVetoed(): unknown {
+  return veto && veto();
+}
+
+function askForStandby(): void {
+  if (!heldBack(Slot.Standby)) queueBackground(Slot.Standby, Kind.Standby);
+}
+
+function askForMode(): void {
+  if (!heldBack(Slot.Probe)) changed();
 }
 
 /** The mode is unknown. The task finds out, without starting a stopped disk. */
 export function changed(): void {
   forgetMode();
-  queueBackground(Slot.Probe, Kind.Command, 0);
+  queueBackground(Slot.Probe, Kind.Command);
 }
 
-/** The check runs while the disk may be spinning, and only then, so that the board can sleep. @unpacked */
+/** The check runs while the disk may be spinning, and only then, so that the board can sleep. */
 export function reviewStandbyCheck(): Timer {
   // No command sets the timer of a disk that is found stopped without the risk of starting it.
-  const unguarded = mode === 'standby' && drive.tellsMode && !drive.timerSet;
+  const unguarded = power.mode === 'standby' && drive.tellsMode && !drive.timerSet;
   const lookEvery = global.setDeepSleep ? Backstop.Seconds * 1000 : Milliseconds.UsbPatience;
   lookout = keepInterval(lookout, unguarded ? lookEvery : 0, changed);
-  const wanted = !known || (mode === 'running' && drive.managed);
-  return (timer = keepInterval(timer, wanted ? Check.Seconds * 1000 : 0, standbyCheck));
+  const wanted = !power.known || (power.mode === 'running' && drive.managed);
+  timer = keepInterval(timer, wanted ? Check.Seconds * 1000 : 0, standbyCheck);
+  return timer;
 }

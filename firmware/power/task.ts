@@ -1,118 +1,83 @@
 // The power task. It takes the requests one at a time, and alone starts and stops the disk.
 // docs/architecture.md draws its states.
-import { commandFailed, fail, supported, takeFailure } from '../ata/command.js';
+import { commandFailed, fail, latest, takeFailure } from '../ata/command.js';
 import { drive, unconfigure } from '../ata/drive.js';
-import { type Failure, failure, latestRange, Remedy } from '../ata/failure.js';
+import { type Failure, failure, latestExtent, Remedy } from '../ata/failure.js';
 import { configure, switchOff } from '../ata/setup.js';
 import * as spindle from '../ata/spindle.js';
 import { now } from '../espruino/clock.js';
 import { errorOf } from '../espruino/errors.js';
 import { addressOf, allocate } from '../espruino/memory.js';
-import { kindOf, nextTurn, rewind } from '../kernel/index.js';
-import { at, kernel, nextAccess, retire, serve } from '../kernel/link.js';
-import { Outcome } from '../kernel/pio.js';
-import { Kind } from '../kernel/queue.js';
+import { nextTurn, restartTurn } from '../kernel/index.js';
+import { at, direct, kernel } from '../kernel/link.js';
+import { Outcome } from '../kernel/outcome.js';
+import { Kind } from '../kernel/request.js';
 import { Route } from '../kernel/route.js';
-import { Ahead, Served, Turn } from '../kernel/serve.js';
+import { Ahead } from '../kernel/turn.js';
 import { emit } from '../runtime/events.js';
-import { type Next, recovery, rest, type State, sleep } from '../runtime/scheduler.js';
+import { type Next, rest, type State, sleep, task } from '../runtime/scheduler.js';
 import type { Cause } from '../spindown.js';
-import {
-  beginStart,
-  endAccess,
-  enterMode,
-  forgetMode,
-  inBurst,
-  known,
-  mode,
-  openBurst,
-  timeStart,
-} from './mode.js';
+import { endAccess, inBurst, openBurst } from './accesses.js';
+import { cause, current, currentKind, isBarrier, usesDisk } from './current.js';
+import { beginStart, enterMode, forgetMode, power, timeStart } from './mode.js';
 import { giveUp, nextRemedy } from './recovery.js';
 import { type Request, requests } from './requests.js';
 import { reviewStandbyCheck } from './standby-check.js';
 import { review } from './watchdog.js';
-
-export const enum NewPowerMode {
-  Standby = 0,
-  Running = 1,
-  Changed = 2,
-  NoChange = 3,
-}
 
 const enum Milliseconds {
   /** Without a supply: long enough for the spindle to coast down and the supply to drain. */
   PowerCycle = 3000,
 }
 
-/** The request whose turn it is. */
-let request: Request;
-let slot = 0;
 /** What the kernel has just said. A local variable would make each function that has it slower. */
-let outcome = 0;
+let outcome: Outcome = Outcome.Done;
+let ahead: Ahead = Ahead.Nothing;
 
-/** What the module fram does for the task. */
-export interface FramHooks {
-  /** Sees to its `Trouble`, and goes on in that state. */
-  attending(next: State): Next;
-  unreadable(): Error;
-  /** The state in which a task at rest takes up a `commit()`. */
-  committing: State;
+/** Sees to an `Outcome.Alert`, and goes on in that state. */
+let attending: (next: State) => Next;
+
+/** For the module that provides the non-volatile cache. */
+export function attendWith(handler: typeof attending): void {
+  attending = handler;
 }
 
-export let framHooks: FramHooks;
+// Taking a request
 
-export function hookFram(hooks: FramHooks): void {
-  framHooks = hooks;
-}
-
-function kind(): Kind {
-  return kernel(kindOf, slot);
-}
-
-/** Why the request needs the disk to spin, if it does. @unpacked */
-function cause(): Cause | undefined {
-  if (!(kernel(nextTurn) & Route.Disk)) return;
-  return (['read', 'write', 'sync', 'read', 'writeback', 'writeback'] as Cause[])[kind()] || 'read';
-}
-
-/** `new_power_mode`: what the task has been asked to do with the drive. */
-export function newPowerMode(): NewPowerMode {
-  if (request && kind() === Kind.Standby) return NewPowerMode.Standby;
-  if (request && mode === 'starting' && cause()) return NewPowerMode.Running;
-  return known ? NewPowerMode.NoChange : NewPowerMode.Changed;
-}
-
-/** Takes the next request. An access to a disk that is ready needs no preparing. @resident */
+/** An access to a disk that is ready needs no preparing. @resident */
 export function idle(): Next {
-  return (request = requests[(slot = nextAccess(at))] as Request) ? accessing() : taking;
+  current.slot = direct.nextAccess(at.memory);
+  current.request = requests[current.slot] as Request;
+  return current.request ? accessing() : taking;
 }
 
-/** @unpacked */
 function taking(): Next {
-  request = requests[(slot = kernel(nextTurn) & Turn.SlotMask)] as Request;
+  current.slot = kernel(nextTurn);
+  current.request = requests[current.slot] as Request;
   // A call that was abandoned has left only the kernel's half of its request.
-  if (!request) return slot ? retiring() : reviewing;
-  request.arrivedAt = request.arrivedAt || now();
+  if (!current.request) return current.slot ? retiring() : reviewing;
+  if (!current.request.arrivedAt) current.request.arrivedAt = now();
   return preparing;
 }
 
-/** Sees to the first thing that the drive lacks for this request. Those states lead back here. @unpacked */
+// Getting the drive ready for it
+
+/** Sees to the first thing that the drive lacks for this request. Those states lead back here. */
 function preparing(): Next {
-  kernel(rewind);
-  const turn = kernel(nextTurn);
-  const what = (turn >> Turn.KindShift) & Kind.Mask;
-  const disk = turn & Route.Disk;
-  const powered = disk || (turn & Turn.PastEnd && !drive.sectors);
-  if ((powered || what >= Kind.Standby) && !request.raw) {
-    if (!(drive.powered || powered)) enterMode('off');
+  const route: Route = kernel(restartTurn);
+  const kind = currentKind();
+  const needsDisk = usesDisk(route);
+  const needsSupply = needsDisk || (route === Route.PastEnd && !drive.sectors);
+  const forAnyDrive = kind === Kind.Standby || kind === Kind.Command || kind === Kind.Access;
+  if ((needsSupply || forAnyDrive) && !current.request.raw) {
+    if (!drive.powered && !needsSupply) enterMode('off');
     else if (!drive.configured) return resetting(false, cause() || 'read');
-    else if (disk && drive.foreign && what < Kind.Standby) return refusingDrive;
-    else if (!known || (disk && mode !== 'running')) return probing;
+    else if (needsDisk && drive.foreign && !forAnyDrive) return refusingDrive;
+    else if (!power.known || (needsDisk && power.mode !== 'running')) return probing;
   }
-  if (turn & Turn.PastEnd) return refusingSectors;
-  if (what === Kind.Standby) return stopping;
-  return disk && !(turn & Route.Quiet) ? accessing : serving();
+  if (route === Route.PastEnd) return refusingSectors;
+  if (kind === Kind.Standby) return stopping;
+  return route === Route.Disk ? accessing : serving();
 }
 
 function resetting(hard: boolean, why: Cause): Next {
@@ -126,12 +91,13 @@ function probing(): Next {
 
 /** A drive that does not tell its mode is taken to spin, unless it is known to have been stopped. */
 function probed(): Next {
-  if (spindle.saysSpinning() || !(drive.tellsMode || (known && mode === 'standby'))) {
+  const wasStopped = power.known && power.mode === 'standby';
+  if (spindle.saysSpinning() || (!drive.tellsMode && !wasStopped)) {
     beginStart('drive');
     return spinning;
   }
   const why = cause();
-  if (!why || mode === 'running') enterMode('standby');
+  if (!why || power.mode === 'running') enterMode('standby');
   return why ? starting : preparing;
 }
 
@@ -146,8 +112,8 @@ function spinningUp(): Next {
 }
 
 function spinning(): Next {
-  timeStart(supported);
-  return spindle.idle(kind() === Kind.Standby, running);
+  timeStart(latest.supported);
+  return spindle.idle(currentKind() === Kind.Standby, running);
 }
 
 function running(): Next {
@@ -156,61 +122,65 @@ function running(): Next {
   return preparing;
 }
 
+// Having the kernel serve it, a slice in each step
+
 /** @inline */
 function accessing(): Next {
-  inBurst() || openBurst(request.arrivedAt);
+  if (!inBurst()) openBurst(current.request.arrivedAt);
   return transferring();
 }
 
-/** @inline @unpacked */
+/** @inline */
 function transferring(): Next {
-  outcome = serve(at, addressOf(request.payload, 1));
+  outcome = direct.serve(at.memory, addressOf(current.request.payload, 1));
   endAccess();
-  return outcome ? unfinished(transferring) : resolving();
+  return outcome === Outcome.Done ? resolving() : unfinished(transferring);
 }
 
-/** Like `transferring`, for what is no access: a stop, or a request that the cache can serve. */
+/** Like `transferring`, for what is no access: a stop, or a request that the caches can serve. */
 function serving(): Next {
-  outcome = serve(at, addressOf(request.payload, 1));
-  return outcome ? unfinished(serving) : resolving();
+  outcome = direct.serve(at.memory, addressOf(current.request.payload, 1));
+  return outcome === Outcome.Done ? resolving() : unfinished(serving);
 }
 
-/** @unpacked */
 function unfinished(state: State): Next {
-  if (outcome < 0) return handedBack(state);
-  if (outcome & Outcome.Waiting) return sleep(outcome >> Outcome.DetailShift, state);
-  // With no failure to go by, recovery resets the drive and takes the request up again.
-  return outcome === Outcome.Starved ? recovery : commandFailed(outcome);
+  return outcome >= Outcome.Again ? sleep(outcome, state) : handedBack(state);
 }
 
-/** What the kernel leaves to us. */
+/** What the kernel leaves to the task. */
 function handedBack(state: State): Next {
-  if (outcome === Served.NoBuffer) return allocating(state);
-  if (outcome === Served.Troubled) return framHooks.attending(state);
-  if (outcome === Served.Unprepared) return preparing;
-  if (outcome === Served.Procedure) return request.procedure || resolving;
-  if (kind() <= Kind.Sync) return reject(request.refusal || framHooks.unreadable());
-  return outcome === Served.MayStop
-    ? spindle.standbyImmediate(stopped)
-    : spindle.idle(false, () => resolve(false));
+  if (outcome === Outcome.Failed) return commandFailed;
+  if (outcome === Outcome.NoBuffer) return allocating(state);
+  if (outcome === Outcome.Alert) return attending(state);
+  if (outcome === Outcome.Unprepared) return preparing;
+  if (outcome === Outcome.Procedure) return current.request.procedure || resolving;
+  if (outcome === Outcome.Incomplete) return refusingRest;
+  if (outcome === Outcome.MayStop) return spindle.standbyImmediate(stopped);
+  if (outcome === Outcome.Cancelled) return spindle.idle(false, cancelled);
+  // A write is starved. With no failure to go by, recovery resets the drive and takes it up again.
+  return task.recovery;
 }
 
 function allocating(state: State): Next {
+  const request = current.request;
   try {
-    request.payload = request.result = allocate((request.payload as number) * 512);
+    request.result = allocate((request.payload as number) * 512);
   } catch (error) {
     return reject(error as Error);
   }
+  request.payload = request.result as Uint8Array;
   return state();
 }
 
+// Stopping the disk
+
 /** A stop is a look at the mode, which also sets the drive's own timer, a flush, and the command. */
 function stopping(): Next {
-  if (mode !== 'running') return resolve(true);
+  if (power.mode !== 'running') return resolve(true);
   if (!drive.managed) return reject(errorOf('the drive has no power management'));
   if (!drive.timerSet) return probing;
-  if (!request.result) {
-    request.result = true;
+  if (!current.request.announced) {
+    current.request.announced = true;
     emit('stopping');
   }
   return serving;
@@ -218,8 +188,14 @@ function stopping(): Next {
 
 function stopped(): Next {
   enterMode('standby');
-  return resolving;
+  return resolve(true);
 }
+
+function cancelled(): Next {
+  return resolve(false);
+}
+
+// Failures
 
 function refusingDrive(): Next {
   // The retry looks whether it is still there.
@@ -229,9 +205,15 @@ function refusingDrive(): Next {
 }
 
 function refusingSectors(): Next {
-  const range = latestRange();
-  const last = range[0] + range[1] - 1;
+  const extent = latestExtent();
+  const last = extent.lba + extent.sectors - 1;
   return reject(errorOf('sector ' + last + ' is past the last, ' + (drive.sectors - 1)));
+}
+
+/** All else is done. What the drive has not refused, the non-volatile cache has. */
+function refusingRest(): Next {
+  const unreadable = 'a sector that it holds cannot be read';
+  return reject(current.request.refusal || failure('FRAM', unreadable, Remedy.None));
 }
 
 /**
@@ -240,6 +222,7 @@ function refusingSectors(): Next {
  */
 export function recovering(): Next {
   const error = takeFailure();
+  const request = current.request;
   if (!request) return idle;
   if (request.error) return reject(request.error);
   forgetMode();
@@ -248,7 +231,7 @@ export function recovering(): Next {
   if (remedy === Remedy.Retry) return preparing;
   if (remedy === Remedy.Reset) return resetting(true, 'recovery');
   if (remedy === Remedy.PowerCycle) return powerCycling;
-  const final = giveUp(request, error as Failure, kind() === Kind.Sync);
+  const final = giveUp(request, error as Failure, isBarrier(currentKind()));
   return final ? reject(final) : preparing;
 }
 
@@ -263,37 +246,39 @@ export function cutSupply(): void {
   enterMode('off');
 }
 
-/** Ends the request. */
+// Ending the request
+
 export function resolve(result?: unknown): Next {
-  request.result = result;
+  current.request.result = result;
   return resolving;
 }
 
 /** @inline */
 function resolving(): Next {
-  request.onDone(request.result);
+  current.request.onDone(current.request.result);
   return retiring();
 }
 
-/** @unpacked */
 function reject(error: Error): Next {
-  request.error = error;
-  request.onError(error);
+  current.request.error = error;
+  current.request.onError(error);
   return retiring();
 }
 
 /** @resident */
 function retiring(): Next {
-  request = requests[slot] = undefined as never;
-  return (outcome = retire(at, slot)) ? goingOn() : rest(idle);
+  requests[current.slot] = undefined;
+  current.request = undefined as never;
+  ahead = direct.retire(at.memory, current.slot);
+  return ahead ? goingOn() : rest(idle);
 }
 
 function goingOn(): Next {
-  return outcome === Ahead.Review ? reviewing : idle;
+  return ahead === Ahead.Review ? reviewing : idle;
 }
 
-export function reviewing(): Next {
+export function reviewing(): undefined {
   if (kernel(nextTurn)) sleep(0, idle);
   else rest(idle);
-  return void review();
+  review();
 }

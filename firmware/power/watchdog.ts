@@ -1,11 +1,11 @@
 // Keeps the firmware's timers in step with its state, and so replaces those that Espruino has lost.
 // It runs only while something else does.
 import { cancel, every, hasId, idOf, keepInterval, soon, type Timer } from '../espruino/timers.js';
-import { Line } from '../kernel/cache.js';
 import { countLines } from '../kernel/index.js';
+import { State } from '../kernel/lines.js';
 import { kernel } from '../kernel/link.js';
 import { emit } from '../runtime/events.js';
-import { alarm, wake } from '../runtime/scheduler.js';
+import { task, wake } from '../runtime/scheduler.js';
 import { settings } from '../settings/table.js';
 import { requests } from './requests.js';
 import { reviewStandbyCheck } from './standby-check.js';
@@ -21,13 +21,13 @@ let id = 0;
 let spare: Timer;
 
 /** For when a request has been queued. @inline */
-export function watch(): unknown {
-  return hasId(timer, id) || keepWatch(true);
+export function watch(): void {
+  if (!hasId(timer, id)) keepWatch(true);
 }
 
-/** For when a sector has become dirty, and there is no time for more. @inline */
-export function watchFromAfar(): unknown {
-  return spare || (spare = every(Milliseconds.Spare, watchdog));
+/** For when a sector has become dirty: a cached write has no time for all of `watch`. @inline */
+export function startSpareTimer(): void {
+  if (!spare) spare = every(Milliseconds.Spare, watchdog);
 }
 
 /** As an overlay it would cost the first cached write a millisecond. @resident */
@@ -39,7 +39,7 @@ function renew(): void {
   const old = spare;
   spare = every(Milliseconds.Spare, watchdog);
   cancel(old);
-  if (alarm) wake();
+  if (task.alarm) wake();
   review();
 }
 
@@ -49,17 +49,15 @@ export function review(): void {
   emit('review');
 }
 
-/** @unpacked */
 function reviewOwnTimers(): void {
   keepWatch(
     reviewStandbyCheck() ||
-      alarm ||
+      task.alarm ||
       requests.some((request) => request) ||
-      (settings.dirty_writeback_centisecs && kernel(countLines, Line.Dirty, 0)),
+      (settings.dirty_writeback_centisecs && kernel(countLines, State.Dirty, 0)),
   );
 }
 
-/** @unpacked */
 export function keepWatch(wanted: unknown): void {
   spare = keepInterval(spare, wanted ? Milliseconds.Spare : 0, watchdog);
   timer = keepInterval(timer, wanted ? Milliseconds.Period : 0, watchdog);

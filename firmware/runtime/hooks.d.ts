@@ -1,8 +1,13 @@
 // The hooks by which the layers above, the optional modules and the user's program hear of the core.
 import type { Mode, RequestOptions, Settings, Status } from '../spindown.js';
 
-/** A call as it was made, before any check: its `Kind`, then its arguments. */
-export type Call = [number, number, Uint8Array | number, RequestOptions | undefined];
+/** A call as it was made, before any check. Only a read or a write has more than its `Kind`. */
+export interface Call {
+  kind: number;
+  lba?: number;
+  data?: Uint8Array | number;
+  options?: RequestOptions;
+}
 
 /** Each event, and what its listeners are given. */
 export interface Events {

@@ -10,27 +10,40 @@ import { enter } from '../kernel/link.js';
 export type State = () => Next;
 export type Next = State | undefined;
 
-/** Set, or lost, for as long as the task has work. */
-export let alarm: Timer;
-let state: Next;
-let resumeAt: State;
-export let recovery: State;
+interface Task {
+  /** Set, or lost, for as long as the task has work. */
+  alarm: Timer;
+  /** The state that is running, and then the one that it has returned. */
+  state: Next;
+  /** The state for the next step. */
+  resumeAt: Next;
+  recovery: Next;
+}
+
+export const task: Task = {
+  alarm: undefined,
+  state: undefined,
+  resumeAt: undefined,
+  recovery: undefined,
+};
 
 export function setUpTask(recovering: State): void {
-  recovery = resumeAt = recovering;
+  task.recovery = recovering;
+  task.resumeAt = task.recovery;
 }
 
 /** @resident */
-function run(): unknown {
-  state = resumeAt;
-  resumeAt = recovery;
+function step(): void {
+  task.state = task.resumeAt;
+  task.resumeAt = task.recovery;
   enter();
-  return (state = state()) && sleep(0, state);
+  task.state = (task.state as State)();
+  if (task.state) sleep(0, task.state);
 }
 
 /** For a task that has no `alarm`. @inline */
-export function start(): Timer {
-  return (alarm = soon(run));
+export function start(): void {
+  task.alarm = soon(step);
 }
 
 /**
@@ -38,19 +51,19 @@ export function start(): Timer {
  * the drive has been left alone for who knows how long.
  */
 export function wake(): void {
-  if (idOf(alarm) >= 0) return;
-  if (alarm) resumeAt = recovery;
+  if (idOf(task.alarm) >= 0) return;
+  if (task.alarm) task.resumeAt = task.recovery;
   start();
 }
 
 /** @resident */
 export function sleep(milliseconds: number, next: State): undefined {
-  resumeAt = next;
-  alarm = after(milliseconds, run);
+  task.resumeAt = next;
+  task.alarm = after(milliseconds, step);
 }
 
 /** Sleeps until `wake`. @inline */
 export function rest(next: State): undefined {
-  resumeAt = next;
-  return (alarm = undefined);
+  task.resumeAt = next;
+  task.alarm = undefined;
 }

@@ -1,126 +1,136 @@
 // Empties the FRAM onto a disk that spins, by the same rules as a write-back from RAM. A run of sectors
 // is one command, whose data passes through RAM a sector at a time.
-import * as cache from '../cache.js';
-import { Line, Tier } from '../cache.js';
 import { issueFlush, issueTransfer } from '../disk.js';
-import { Flag, Outcome, resume, sliceIsOver } from '../pio.js';
-import * as writeBack from '../write-back.js';
-import { fetch, placeOf, release } from './places.js';
-import { Area, area, trouble } from './state.js';
+import { lineAt } from '../lines.js';
+import { Outcome, succeeded } from '../outcome.js';
+import { resume, Transfer } from '../pio.js';
+import { assert } from '../primitives.js';
+import { sliceIsOver } from '../slice.js';
+import { tables } from '../tables.js';
+import { flushed, lastSelected, nextRun, refused, run, selectNext } from '../write-back.js';
 import {
-  callWitness,
-  forgetWitnesses,
-  hearWitness,
-  retractWitnesses,
-  witness,
-} from './witnesses.js';
+  checkFingerprint,
+  forgetTransfers,
+  nextUnchecked,
+  noteTransfer,
+  retractFingerprints,
+} from './fingerprints.js';
+import { drop, get } from './places.js';
+import { area, hasAlert } from './state.js';
 
-/** What the command in flight is for. */
-export const enum Step {
-  None = 0,
-  Hearing = 1,
-  Writing = 2,
-  Flushing = 3,
-  /** No command: the places of the lines that were flushed are being freed. */
-  Releasing = 4,
-}
-
-/** How much of the FRAM a request needs on the disk. */
+/** How much of it a request needs on the disk. In any case the disk is first compared with the fingerprints. */
 export const enum Drain {
-  /** But the witnesses are heard. */
   Nothing = 0,
   Dirty = 1,
   FailedToo = 2,
 }
 
-export let step = 0;
-/** The line that waits in RAM, or whose place is freed next. */
-let line = 0;
-
-/**
- * Returns 0 when it is done, or else a command's `Outcome`. If the FRAM fails in the middle of a
- * command, that is `Outcome.Starved`.
- */
-export function drain(extent: Drain): number {
-  cache.useTier(Tier.Fram);
-  let outcome = 0;
-  while (!outcome) {
-    if (step && step < Step.Releasing) outcome = resume(area + Area.Sector);
-    if (outcome === Outcome.Fed) outcome = feed();
-    else if (!(outcome & (Outcome.Waiting | Outcome.Failed))) {
-      outcome = 0;
-      step = advance(extent);
-      if (trouble || (step && sliceIsOver())) outcome = Outcome.Waiting;
-      else if (!step) break;
-    }
-  }
-  cache.useTier(Tier.Ram);
-  return outcome;
+const enum Step {
+  None = 0,
+  /** A sector is being read, to be compared with its fingerprint. */
+  Checking = 1,
+  Writing = 2,
+  Flushing = 3,
+  /** No command is in flight: the places of the lines that were flushed are being freed. */
+  Releasing = 4,
 }
 
-function feed(): number {
-  line++;
-  if (line === writeBack.runEnd || fetch(line, area + Area.Sector)) return 0;
-  writeBack.refused();
-  return Outcome.Starved;
+const draining = {
+  step: Step.None,
+  /** The line whose sector waits in the area, or the one that was freed last. */
+  line: 0,
+};
+
+/** Works at it for as long as the slice lasts. */
+export function drain(extent: Drain): Outcome {
+  if (!area.fingerprints) return Outcome.Done;
+  for (;;) {
+    const outcome = finishCommand();
+    if (!succeeded(outcome)) return outcome;
+    draining.step = followUp(extent);
+    if (hasAlert()) return Outcome.Again;
+    if (draining.step === Step.None) return Outcome.Done;
+    if (sliceIsOver()) return Outcome.Again;
+  }
 }
 
-/** Follows up the command that has just succeeded, if any, and issues the next. */
-function advance(extent: Drain): Step {
-  if (step === Step.Writing) return writeRun(writeBack.runEnd);
-  if (step >= Step.Flushing) {
-    if (step === Step.Flushing) line = 0;
-    while (line < cache.used && !(cache.stateOf(line) & Line.Selected)) line++;
-    if (line < cache.used) {
-      cache.setState(line, Line.Clean);
-      release(placeOf(line));
-      return Step.Releasing;
-    }
-    cache.discard(Line.Clean);
-    writeBack.flushed();
+function finishCommand(): Outcome {
+  if (draining.step === Step.None || draining.step === Step.Releasing) return Outcome.Done;
+  for (;;) {
+    const outcome = resume(area.sector);
+    if (outcome !== Outcome.Fed) return outcome;
+    assert(draining.step === Step.Writing && draining.line < run.end);
+    if (draining.line + 1 < run.end && !fetch(draining.line + 1)) return Outcome.Starved;
   }
-  if (step === Step.Hearing) hearWitness(area + Area.Sector);
-  if (trouble) return Step.None;
-  if (callWitness()) {
-    issueTransfer(Flag.Read | Flag.Urgent);
-    return Step.Hearing;
+}
+
+/** Brings a line's sector into the area. One that cannot be read counts as refused. */
+function fetch(line: number): boolean {
+  draining.line = line;
+  if (get(line, area.sector)) return true;
+  refused(tables.nonVolatile);
+  return false;
+}
+
+/** For when a step has succeeded. Returns the one that it has begun. */
+function followUp(extent: Drain): Step {
+  switch (draining.step) {
+    case Step.Checking:
+      checkFingerprint(area.sector);
+      return issueNext(extent);
+    case Step.Writing:
+      return writeRun(run.end);
+    case Step.Flushing:
+      return releaseBefore(tables.nonVolatile.used, extent);
+    case Step.Releasing:
+      return releaseBefore(draining.line, extent);
+    default:
+      return issueNext(extent);
   }
-  if (!extent) return Step.None;
-  retractWitnesses(cache.used);
-  return writeBack.selectDirty(0, extent === Drain.FailedToo) ? writeRun(0) : Step.None;
+}
+
+function issueNext(extent: Drain): Step {
+  if (hasAlert()) return Step.None;
+  if (nextUnchecked(tables.scratch)) {
+    issueTransfer(tables.scratch, 1, Transfer.Read, true);
+    return Step.Checking;
+  }
+  if (extent === Drain.Nothing) return Step.None;
+  retractFingerprints(tables.nonVolatile.used);
+  return selectNext(tables.nonVolatile, 0, extent === Drain.FailedToo) ? writeRun(0) : Step.None;
 }
 
 function writeRun(from: number): Step {
-  if (!writeBack.nextRun(from)) {
+  if (!nextRun(tables.nonVolatile, from)) {
     issueFlush();
     return Step.Flushing;
   }
-  line = writeBack.runLine;
-  if (!fetch(line, area + Area.Sector)) {
-    writeBack.refused();
-    return Step.None;
-  }
-  witness(area + Area.Sector);
-  issueTransfer(Flag.Write | Flag.Urgent | Flag.Paced);
+  if (!fetch(run.first)) return Step.None;
+  const origin = lineAt(tables.nonVolatile, run.first);
+  noteTransfer(origin, run.end - run.first, area.sector);
+  issueTransfer(origin, run.end - run.first, Transfer.PacedWrite, true);
   return Step.Writing;
 }
 
-/** Passes over what the drive keeps refusing. */
-export function skipStep(): void {
-  cache.useTier(Tier.Fram);
-  if (step === Step.Hearing) hearWitness(0);
-  else writeBack.refused();
-  cache.useTier(Tier.Ram);
+/** Frees one line that the flush has covered, from the last on, so that no other has to move far. */
+function releaseBefore(end: number, extent: Drain): Step {
+  draining.line = lastSelected(tables.nonVolatile, end);
+  if (draining.line < 0) {
+    flushed(tables.nonVolatile);
+    return issueNext(extent);
+  }
+  drop(draining.line, draining.line + 1);
+  return Step.Releasing;
 }
 
-/**
- * After a failure: what the last flush did not cover is written again. A write that was under way, from
- * here or from RAM, may or may not have changed a witness.
- */
-export function rewindDrain(writing: boolean): void {
-  if (writing || step > Step.Hearing) forgetWitnesses();
-  step = Step.None;
-  cache.useTier(Tier.Fram);
-  cache.discard(Line.Clean);
-  cache.useTier(Tier.Ram);
+/** Passes over what the drive keeps refusing. */
+export function skipRefused(): void {
+  if (draining.step === Step.Checking) checkFingerprint(0);
+  else refused(tables.nonVolatile);
+}
+
+/** After a failure. What no flush has covered will be written again. */
+export function abandonDrain(): void {
+  if (draining.step !== Step.None && draining.step !== Step.Checking) forgetTransfers();
+  draining.step = Step.None;
 }

@@ -2,6 +2,8 @@
 //
 // The chips together are a row of banks. A bank has 64 places of one sector each, of which the first
 // three hold its heading and a tag for each of the others. The first bank also has the records.
+import type { State } from '../lines.js';
+import type { Bits, InMemory } from '../records.js';
 
 export const enum Bank {
   Shift = 15,
@@ -10,7 +12,7 @@ export const enum Bank {
   Places = 64,
   FirstPlace = 3,
   /** Byte offsets. The heading is at 0, and is the text that modules/fram/mount.ts has. */
-  Witnesses = 16,
+  Fingerprints = 16,
   /** Each of these is there twice: see modules/fram/records.ts. */
   Owner = 128,
   Wear = 344,
@@ -19,16 +21,23 @@ export const enum Bank {
   Tags = 512,
 }
 
-/** Byte offsets. It is written from its start, so the mark, one byte, is what makes a place count. */
-export const enum Tag {
-  /** The sector's number and rank, as in an `Entry` of the cache. */
-  Low = 0,
-  HighAndState = 4,
-  DataCrc = 8,
-  /** The low three bytes of the CRC-32 of what comes before. */
+/** It is written from its start, so the mark, one byte, is what makes a place count. */
+export interface Tag extends InMemory {
+  /** `low` and `high` are as in a `Sector`. */
+  low: number;
+  /** Always `State.Dirty`. */
+  state: Bits<5, State>;
+  rank: Bits<2>;
+  high: Bits<25>;
+  dataCrc: number;
+  /** The low bits of the CRC-32 of what comes before. */
+  check: Bits<24>;
+  mark: Bits<8, Mark>;
+}
+
+export const enum TagOffset {
   Check = 12,
   Mark = 15,
-  Bytes = 16,
 }
 
 /** Neither is what a blank chip holds, or what a stuck line reads as. */
@@ -37,12 +46,14 @@ export const enum Mark {
   Used = 0x5a,
 }
 
-/** Byte offsets. The witnesses are followed by their CRC-32. */
-export const enum Witness {
-  Low = 0,
+/** What a sector of the disk holds. There are eight in a row, followed by their CRC-32. */
+export interface Fingerprint extends InMemory {
+  low: number;
   /** 0 if there is none. */
-  HighPlusOne = 4,
-  DataCrc = 8,
-  Bytes = 12,
-  AllBytes = 8 * Bytes,
+  highPlusOne: number;
+  dataCrc: number;
+}
+
+export const enum Fingerprints {
+  Count = 8,
 }

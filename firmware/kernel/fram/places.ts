@@ -1,14 +1,18 @@
-// Sectors in the FRAM's places. The cache's `Tier.Fram` lists them in order, each line with its place.
+// Sectors in the FRAM's places. The index `tables.nonVolatile` lists them, each line with its place.
 //
 // A sector is never changed where it lies. Its new content goes to a free place and is read back, the
 // tag follows, and only then is the old place freed. A power cut leaves the old, the new or both, and
 // either will do, since the write was not yet acknowledged.
-import * as cache from '../cache.js';
-import { Entry, Line, Tier } from '../cache.js';
-import { crc32, load, loadByte, store, storeByte } from '../primitives.js';
-import { readFram, writeFram } from './chips.js';
-import { Bank, Mark, Tag } from './layout.js';
-import { Area, area, places, raise, Trouble, taking } from './state.js';
+import * as lines from '../lines.js';
+import { type Entry, State } from '../lines.js';
+import { assert, crc32, loadByte, storeByte } from '../primitives.js';
+import { recordAt, sizeOf, startOf } from '../records.js';
+import { type Sector, setSector } from '../sector.js';
+import { tables } from '../tables.js';
+import { Limit, readFram, writeChecked, writeFram } from './chips.js';
+import { saveFingerprints } from './fingerprints.js';
+import { Bank, Mark, type Tag, TagOffset } from './layout.js';
+import { Alert, area, fram, raise } from './state.js';
 
 export const enum Use {
   /** Its tag may still be marked as used, for a sector that the disk or another place has newer. */
@@ -19,65 +23,72 @@ export const enum Use {
   Reserved = 3,
 }
 
-export const enum Limit {
-  Tries = 3,
+/** A line of that index. It has no age, and has its place where one in RAM has that. */
+interface Held extends Entry {
+  place: number;
 }
 
-function setUse(place: number, use: Use): void {
-  storeByte(area + Area.Uses + place, use);
+function heldAt(i: number): Held {
+  assert(i >= 0 && i < tables.nonVolatile.used);
+  return recordAt<Held>(startOf(lines.lineAt(tables.nonVolatile, i)));
 }
 
 function useOf(place: number): Use {
-  return loadByte(area + Area.Uses + place);
+  assert(place >= 0 && place < tables.nonVolatile.capacity);
+  return loadByte(area.uses + place);
+}
+
+function setUse(place: number, use: Use): void {
+  storeByte(area.uses + place, use);
 }
 
 export function countPlaces(use: Use): number {
+  const places = tables.nonVolatile.capacity;
   let count = 0;
-  for (let place = 0; place < places; place++) if (useOf(place) === use) count++;
+  for (let place = 0; place < places; place++) if (loadByte(area.uses + place) === use) count++;
   return count;
 }
 
 /** How many more sectors it can take. */
 export function room(): number {
-  return taking ? countPlaces(Use.Free) : 0;
-}
-
-/** How many sectors it has. */
-export function held(): number {
-  return cache.otherUsed;
-}
-
-/** How many sectors of the range it lacks. */
-export function notHeld(): number {
-  cache.useTier(Tier.Fram);
-  const sectors = cache.missing();
-  cache.useTier(Tier.Ram);
-  return sectors;
+  return fram.writable ? countPlaces(Use.Free) : 0;
 }
 
 /** How many of its sectors are in one of the `states`. */
-export function countHeld(states: number): number {
-  cache.useTier(Tier.Fram);
-  const count = cache.countLines(states, 0);
-  cache.useTier(Tier.Ram);
-  return count;
+export function countHeld(states: State): number {
+  return lines.count(tables.nonVolatile, states, 0);
 }
 
-function tagOf(place: number): number {
-  return ((place >> Bank.PlacesShift) << Bank.Shift) + Bank.Tags + (place & 63) * Tag.Bytes;
+function tagAddress(place: number): number {
+  const bank = place >> Bank.PlacesShift;
+  return (bank << Bank.Shift) + Bank.Tags + (place & (Bank.Places - 1)) * sizeOf<Tag>();
 }
 
-/** Reads a place's tag. Returns whether it is sound, and names a sector. */
+function tagCheck(): number {
+  return crc32(startOf(area.tag), TagOffset.Check) & 0xffffff;
+}
+
+/** Reads a place's tag into the area. Returns whether it is sound, and names a sector. */
 function readTag(place: number): boolean {
-  return (
-    readFram(tagOf(place), area, Tag.Bytes) &&
-    loadByte(area + Tag.Mark) === Mark.Used &&
-    !((load(area + Tag.Check) - crc32(area, Tag.Check)) << 8)
-  );
+  if (!readFram(tagAddress(place), startOf(area.tag), sizeOf<Tag>())) return false;
+  return area.tag.mark === Mark.Used && area.tag.check === tagCheck();
+}
+
+function writeTag(place: number, sector: Sector, data: number, rank: number): boolean {
+  const tag = area.tag;
+  tag.low = sector.low;
+  tag.high = sector.high;
+  tag.state = State.Dirty;
+  tag.rank = rank;
+  tag.dataCrc = crc32(data, 512);
+  tag.check = tagCheck();
+  tag.mark = Mark.Used;
+  return writeChecked(tagAddress(place), startOf(tag), sizeOf<Tag>(), area.sector);
 }
 
 function readsFree(place: number): boolean {
-  return readFram(tagOf(place) + Tag.Mark, area, 1) && loadByte(area) === Mark.Free;
+  const read = readFram(tagAddress(place) + TagOffset.Mark, startOf(area.tag) + TagOffset.Mark, 1);
+  return read && area.tag.mark === Mark.Free;
 }
 
 /** A mark has no checksum, so it is read twice. */
@@ -87,108 +98,95 @@ function foundFree(place: number): boolean {
   return free;
 }
 
-export function release(place: number): boolean {
+function release(place: number): boolean {
+  assert(useOf(place) !== Use.Reserved);
   for (let tries = 0; tries < Limit.Tries; tries++) {
-    storeByte(area, Mark.Free);
-    writeFram(tagOf(place) + Tag.Mark, area, 1);
+    area.tag.mark = Mark.Free;
+    writeFram(tagAddress(place) + TagOffset.Mark, startOf(area.tag) + TagOffset.Mark, 1);
     if (foundFree(place)) return true;
   }
-  raise(Trouble.Failure);
+  raise(Alert.Failure);
   return false;
 }
 
-/** Returns whether the bytes read back as written. A CRC would not tell: tags and witnesses end in their own. */
-export function writeChecked(at: number, from: number, bytes: number): boolean {
-  if (!(writeFram(at, from, bytes) && readFram(at, area + Area.Sector, bytes))) return false;
-  let same = 0;
-  while (same < bytes && loadByte(from + same) === loadByte(area + Area.Sector + same)) same++;
-  return same === bytes;
-}
-
-/** Lists the sector whose tag is in the area, and frees the place that it had. */
-function list(place: number): void {
-  const word = load(area + Tag.HighAndState);
-  cache.setRange(load(area + Tag.Low), word >> Line.StateBits, 1);
-  cache.useTier(Tier.Fram);
-  const old = cache.firstLine < cache.endLine ? placeOf(cache.firstLine) : 0;
-  cache.insert(word & Line.StateMask);
-  store(cache.entryOf(cache.firstLine) + Entry.Place, place);
-  cache.useTier(Tier.Ram);
+/** Enters a sector in the index, and frees the place that it had. */
+function list(sector: Sector, place: number, rank: number): void {
+  const index = tables.nonVolatile;
+  assert(index.used < index.capacity && useOf(place) !== Use.Used);
+  const i = lines.insert(index, sector, 1);
+  const held = heldAt(i);
+  const replaces = held.state !== State.Empty;
+  const oldPlace = held.place;
+  lines.setState(lines.lineAt(index, i), State.Dirty, rank);
+  held.place = place;
   setUse(place, Use.Used);
-  if (old) release(old);
+  if (replaces) release(oldPlace);
 }
 
-export function placeOf(line: number): number {
-  return load(cache.entryOf(line) + Entry.Place);
-}
-
-/** Stores the range's first sector. There must be room. */
-export function take(from: number, rank: number): boolean {
+/** Stores a sector. There must be room. If it fails, an alert is pending. */
+export function put(sector: Sector, data: number, rank: number): boolean {
+  assert(fram.writable);
+  saveFingerprints();
   let place = 0;
   while (useOf(place) !== Use.Free) place++;
   for (let tries = 0; tries < Limit.Tries; tries++) {
-    if (writeChecked(place << 9, from, 512)) {
-      store(area + Tag.Low, cache.rangeLow);
-      store(area + Tag.HighAndState, (cache.rangeHigh << Line.StateBits) | rank | Line.Dirty);
-      store(area + Tag.DataCrc, crc32(from, 512));
-      store(area + Tag.Check, crc32(area, Tag.Check));
-      storeByte(area + Tag.Mark, Mark.Used);
-      if (writeChecked(tagOf(place), area, Tag.Bytes)) {
-        list(place);
-        return true;
-      }
-      if (!release(place)) return false;
-    }
-  }
-  raise(Trouble.Failure);
-  return false;
-}
-
-/** Reads a line of `Tier.Fram`. */
-export function fetch(line: number, to: number): boolean {
-  for (let tries = 0; tries < Limit.Tries; tries++) {
-    const place = placeOf(line);
-    const found = readTag(place) && load(area + Tag.Low) === cache.lowOf(line);
-    if (found && readFram(place << 9, to, 512) && crc32(to, 512) === load(area + Tag.DataCrc))
+    if (!writeChecked(place << 9, data, 512, area.sector)) continue;
+    if (writeTag(place, sector, data, rank)) {
+      list(sector, place, rank);
       return true;
+    }
+    if (!release(place)) return false;
   }
-  raise(Trouble.Failure);
+  raise(Alert.Failure);
   return false;
 }
 
-/** The medium now has the range's sectors newer than the FRAM. */
-export function outdate(): void {
-  cache.useTier(Tier.Fram);
-  for (let line = cache.firstLine; line < cache.endLine; line++) release(placeOf(line));
-  cache.select(cache.firstLine, cache.endLine, Line.Any, 0);
-  cache.discard(Line.Selected);
-  cache.useTier(Tier.Ram);
+/** Reads the sector of line `i`. If it fails, an alert is pending. */
+export function get(i: number, to: number): boolean {
+  const held = heldAt(i);
+  assert(useOf(held.place) === Use.Used);
+  for (let tries = 0; tries < Limit.Tries; tries++) {
+    if (!readTag(held.place) || area.tag.low !== held.low) continue;
+    if (readFram(held.place << 9, to, 512) && crc32(to, 512) === area.tag.dataCrc) return true;
+  }
+  raise(Alert.Failure);
+  return false;
 }
 
-/** The same for the lines that are selected in RAM. */
-export function outdateSelected(): void {
-  for (let line = 0; line < cache.used; line++) {
-    cache.setRange(cache.lowOf(line), cache.highOf(line), 1);
-    if (cache.stateOf(line) & Line.Selected) outdate();
-  }
+/** Gives up the lines from `first` up to `end`, and their places. */
+export function drop(first: number, end: number): void {
+  for (let i = first; i < end; i++) release(heldAt(i).place);
+  lines.remove(tables.nonVolatile, first, end);
+}
+
+/** The medium has those sectors newer. */
+export function supersede(origin: Sector, sectors: number): void {
+  const index = tables.nonVolatile;
+  drop(lines.search(index, origin, 0), lines.search(index, origin, sectors));
 }
 
 /** Forgets what the FRAM holds and leaves it as it is. What was read ahead may be older than what comes to light. */
 export function forgetPlaces(): void {
-  cache.discard(Line.Clean);
-  cache.useTier(Tier.Fram);
-  cache.discard(Line.Any);
-  cache.useTier(Tier.Ram);
-  for (let place = 0; place < places; place++)
-    setUse(place, (place & 63) < Bank.FirstPlace ? Use.Reserved : Use.Stale);
+  lines.discardAll(tables.cache, State.Clean);
+  tables.nonVolatile.used = 0;
+  for (let place = 0; place < tables.nonVolatile.capacity; place++)
+    setUse(place, (place & (Bank.Places - 1)) < Bank.FirstPlace ? Use.Reserved : Use.Stale);
 }
 
 /** Finds out what a bank's stale places hold, or else frees them. Those that it cannot stay stale. */
-export function sweepBank(bank: number, freeing: number): void {
-  for (let i = 0; i < Bank.Places; i++) {
-    const place = (bank << Bank.PlacesShift) + i;
-    if (freeing && useOf(place) === Use.Stale && !release(place)) return;
-    for (let tries = 0; tries < Limit.Tries && useOf(place) === Use.Stale; tries++)
-      if (!foundFree(place) && readTag(place)) list(place);
+export function sweepBank(bank: number, freeing: boolean): void {
+  const first = bank << Bank.PlacesShift;
+  for (let place = first; place < first + Bank.Places; place++) {
+    if (useOf(place) !== Use.Stale) continue;
+    if (!freeing) scan(place);
+    else if (!release(place)) return;
+  }
+}
+
+function scan(place: number): void {
+  for (let tries = 0; tries < Limit.Tries && useOf(place) === Use.Stale; tries++) {
+    if (foundFree(place) || !readTag(place)) continue;
+    setSector(tables.scratch, area.tag.low, area.tag.high);
+    list(tables.scratch, place, area.tag.rank);
   }
 }

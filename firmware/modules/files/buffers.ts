@@ -1,11 +1,12 @@
 // A few sectors kept at hand, since the cache forgets a sector once it is written. They are never
 // newer than the cache: the step that changes one stores it.
-import { ask, DONE, read, write } from '../../api/calls.js';
-import { capacity } from '../../cache/size.js';
+import { DONE } from '../../api/answers.js';
+import { ask } from '../../api/barriers.js';
+import { read, write } from '../../api/calls.js';
 import { canSpare, flatBuffer } from '../../espruino/memory.js';
 import { rankNextWrite } from '../../kernel/index.js';
 import { kernel } from '../../kernel/link.js';
-import { Kind } from '../../kernel/queue.js';
+import { Kind } from '../../kernel/request.js';
 import { report } from '../../runtime/events.js';
 import { type Call, fs, type Next, type Step } from './state.js';
 
@@ -18,15 +19,13 @@ export const enum Rank {
   Folder = 3,
 }
 
-/** Requests go to the core one by one, so that none is made after one that has failed. @unpacked */
+/** Requests go to the core one by one, so that none is made after one that has failed. */
 export function request(call: Call, lba: number, data?: Uint8Array, rank?: Rank): void {
   if (fs.awaited) fs.backlog.push(() => fs.request(call, lba, data, rank));
   else {
     if (rank) kernel(rankNextWrite, rank);
     const promise = call(lba, data as never);
     if (promise !== DONE) fs.awaited = promise;
-    // A cache of one sector is bypassed while the disk spins, and its ranks with it.
-    if (capacity === 1 && data) barrier();
   }
 }
 
@@ -46,7 +45,8 @@ export function inheritedBarrier(): void {
 /**
  * A view from that address to the end of its sector. If the sector is not at hand it gets the buffer
  * that has been unused for longest. Then this asks for it and gives nothing, unless its content does
- * not matter and it may be `blank`: the view has whatever the buffer had. @unpacked */
+ * not matter and it may be `blank`: the view has whatever the buffer had.
+ */
 export function load(
   address: number,
   elementBytes?: number,
@@ -68,7 +68,7 @@ export function load(
   );
 }
 
-/** Writes the sector that `load` gave last. @unpacked */
+/** Writes the sector that `load` gave last. */
 export function store(rank?: Rank): void {
   fs.request(write, fs.held[fs.latest], fs.buffers[fs.latest], rank);
 }

@@ -1,8 +1,8 @@
 // The file allocation table, in which each cluster's entry links it to the next of its file.
 import { write } from '../../api/calls.js';
-import { Lba } from '../../kernel/cache.js';
-import { sourceOf } from '../../kernel/index.js';
+import { isCached } from '../../kernel/index.js';
 import { kernel } from '../../kernel/link.js';
+import { Lba } from '../../kernel/sector.js';
 import { barrier, Rank } from './buffers.js';
 import { type Cursor, damaged, fail, fs, type Next, type Step } from './state.js';
 
@@ -20,7 +20,6 @@ export const enum FsInfo {
   NextFreeAt = 123,
 }
 
-/** @unpacked */
 export function linkAt(cluster: number): number {
   return fs.fatAt + cluster * fs.linkBytes;
 }
@@ -33,7 +32,7 @@ export function cursorOn(firstCluster: number): Cursor {
   return { firstCluster: firstCluster, position: 0, runStart: Infinity } as Cursor;
 }
 
-/** The address of the cursor's position, or 0 past the end of the chain. Nothing means: ask again. @unpacked */
+/** The address of the cursor's position, or 0 past the end of the chain. Nothing means: ask again. */
 export function locate(cursor: Cursor): number | undefined {
   if (cursor.position < cursor.runStart)
     cursor.runStart = cursor.runEnd = cursor.lastCluster = cursor.runs = cursor.landmark = 0;
@@ -90,7 +89,7 @@ export function noteFsInfo(): void {
   fs.store();
 }
 
-/** Writes the sector that `load` gave last to each copy of the FAT. @unpacked */
+/** Writes the sector that `load` gave last to each copy of the FAT. */
 export function storeLinks(): void {
   const lba = fs.held[fs.latest];
   for (let copy = 0; copy < fs.fatCopies; )
@@ -119,7 +118,7 @@ export function extend(cursor: Cursor, bytes: number): unknown {
   added[count - 1] = fs.linkMask;
   if (from !== fs.latest) {
     // There is one rank for such links, so the one before must have left both RAM and the FRAM.
-    if (kernel(sourceOf, fs.linkSector % Lba.HighUnit, fs.linkSector / Lba.HighUnit)) barrier();
+    if (kernel(isCached, fs.linkSector % Lba.HighUnit, fs.linkSector / Lba.HighUnit)) barrier();
     fs.linkSector = fs.held[from];
     fs.storeLinks();
     fs.latest = from;

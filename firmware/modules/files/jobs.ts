@@ -3,7 +3,7 @@
 import { now } from '../../espruino/clock.js';
 import { errorOf } from '../../espruino/errors.js';
 import { after, idOf, soon } from '../../espruino/timers.js';
-import { alarm } from '../../runtime/scheduler.js';
+import { task } from '../../runtime/scheduler.js';
 import { forget } from './buffers.js';
 import { lookingAhead } from './look-ahead.js';
 import { fs, type Job, type Step } from './state.js';
@@ -14,7 +14,6 @@ const enum Limit {
   WatchdogMs = 1000,
 }
 
-/** @unpacked */
 export function enqueue<T>(step: Step, subject?: string): Promise<T> {
   return new Promise<T>((onDone, onError) => {
     if (idOf(fs.watchdog) < 0) fs.watchdog = after(Limit.WatchdogMs, watchdog);
@@ -23,7 +22,6 @@ export function enqueue<T>(step: Step, subject?: string): Promise<T> {
   });
 }
 
-/** @unpacked */
 export function work(): unknown {
   const until = now() + Limit.TurnSeconds;
   let job: Job;
@@ -62,6 +60,6 @@ function abort(error: Error & { code?: string }): void {
 function watchdog(): void {
   // A timer that has run would keep this function's text in RAM.
   fs.watchdog = fs.jobs[0] && after(Limit.WatchdogMs, watchdog);
-  if (alarm || !fs.watchdog) fs.idleTicks = 0;
+  if (task.alarm || !fs.watchdog) fs.idleTicks = 0;
   else if (fs.idleTicks++ > 1) abort(errorOf('out of memory, or interrupted'));
 }

@@ -1,5 +1,5 @@
 // While the disk spins anyway, fetches the sectors that the open files will need once it has stopped.
-import { mode } from '../../power/mode.js';
+import { power } from '../../power/mode.js';
 import { findFree } from './fat.js';
 import { fs, type Job } from './state.js';
 
@@ -20,7 +20,7 @@ export function lookingAhead(): Job {
         else if (file.runEnd < file.bytes) wanted.push(link, link + 512);
       });
       return () => {
-        if (mode !== 'running' || !(writer || wanted[0])) return [];
+        if (power.mode !== 'running' || !(writer || wanted[0])) return [];
         if (!writer) fs.load(wanted[0]) && wanted.shift();
         else if ((findFree() as number) >= 0) writer = !wanted.push(fs.linkAt(fs.nextFree) + 512);
       };

@@ -1,6 +1,7 @@
 // A logger's line and a player's read, without the queue of jobs and its steps: on the Espruino Pico
 // those take 30 ms. Each gives nothing if its case is not the plain one.
-import { DONE, read, write } from '../../api/calls.js';
+import { DONE } from '../../api/answers.js';
+import { read, write } from '../../api/calls.js';
 import { addressOf } from '../../espruino/memory.js';
 import { Rank } from './buffers.js';
 import { Bytes } from './file.js';
@@ -9,7 +10,8 @@ import { type File, fs, type Job } from './state.js';
 
 /**
  * At most a sector's worth. The buffer that has the file's last byte goes on to the next
- * sector when it is full. If this gives up half way, the file has not grown. @unpacked */
+ * sector when it is full. If this gives up half way, the file has not grown.
+ */
 export function appendLine(
   file: File,
   data: unknown,
@@ -68,7 +70,7 @@ export function addCluster(file: File): Job | undefined {
   return fs.jobs.pop();
 }
 
-/** Whole sectors of the run that the cursor is in. A job that is done holds the queue meanwhile. @unpacked */
+/** Whole sectors of the run that the cursor is in. A job that is done holds the queue meanwhile. */
 export function readWhole(file: File, target: Uint8Array): Promise<number> | undefined {
   const bytes = target.byteLength;
   const end = file.position + bytes;

@@ -47,7 +47,7 @@ export function wordsOf(text: string): Uint16Array {
   return new Uint16Array(E.toUint8Array(text).buffer);
 }
 
-/** Sets an entry's first cluster and size, and stamps it with the time. FAT's begins in 1980. @unpacked */
+/** Sets an entry's first cluster and size, and stamps it with the time. FAT's begins in 1980. */
 export function update(words: ArrayBufferView, cluster: number, bytes: number): void {
   const date = new Date();
   words.set(

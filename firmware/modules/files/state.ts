@@ -1,5 +1,6 @@
 // What the files of this folder share. It is one record, so that the module costs a single variable
 // until it is used. A place on the disk is an address: its distance in bytes from the disk's start.
+import type { Barrier } from '../../api/barriers.js';
 import { errorOf } from '../../espruino/errors.js';
 import type { Timer } from '../../espruino/timers.js';
 
@@ -89,8 +90,10 @@ interface State extends Volume {
   /** Whether a sector has been read since the latest look-ahead. */
   missed: boolean;
   openFiles: File[];
+  /** Takes a `sync`, `commit` or `standby` on its way to the core. */
+  nextBarrier: Barrier;
 
-  // An overlay takes a millisecond to make and 13 bytes to name, so those most used are kept here.
+  // An overlay takes a millisecond to make, so those most used are kept here.
   enqueue<T>(step: Step, subject?: string): Promise<T>;
   work(): unknown;
   request(call: Call, lba: number, data?: Uint8Array, rank?: number): void;

@@ -1,15 +1,19 @@
 // What the files of this folder share, and how the user is told of a change.
+import type { Barrier } from '../../api/barriers.js';
 import { errorOf } from '../../espruino/errors.js';
-import type { Trouble } from '../../kernel/fram/state.js';
+import type { Alert } from '../../kernel/fram/state.js';
 import { settleFram } from '../../kernel/index.js';
 import { kernel } from '../../kernel/link.js';
 import { report } from '../../runtime/events.js';
+import type { State } from '../../runtime/scheduler.js';
 import { save } from '../../settings/saved.js';
 import { settings } from '../../settings/table.js';
 import type { FramStatus, Settings } from '../../spindown.js';
 
 export let fram: {
-  /** The kernel's `Area`, and where that was at the latest look. */
+  /** Of 32 KiB each. 0 if no chip answers. */
+  banks: number;
+  /** The kernel's `area`, and where that was at the latest look. */
   area?: Uint8Array;
   areaAt?: number;
   /** Undefined until it has been mounted, or found wanting. */
@@ -23,16 +27,20 @@ export let fram: {
   restUntil: number;
   /** For headings and records. */
   buffer: Uint8Array;
+  /** Takes a `sync`, `commit` or `standby` on its way to the core. */
+  nextBarrier: Barrier;
+  /** Kept, since making the overlay would cost each commit a millisecond. */
+  committing: State;
 };
 
 export function setFram(state: typeof fram): void {
   fram = state;
 }
 
-/** Puts the chips to sleep. Returns the trouble that is left. @unpacked */
-export function settle(settled: Trouble): Trouble {
-  const taking = fram.condition === 'ready' && fram.claimed && settings.fram !== 'off';
-  return kernel(settleFram, settled, +!!taking, +(fram.condition !== 'foreign'));
+/** Puts the chips to sleep. Returns the alerts that are left. */
+export function settle(seenTo: Alert): Alert {
+  const writable = fram.condition === 'ready' && fram.claimed && settings.fram !== 'off';
+  return kernel(settleFram, seenTo, !!writable, fram.condition !== 'foreign');
 }
 
 export function complain(condition: FramStatus['state'], text: string): void {

@@ -35,7 +35,7 @@ export const enum Kind {
   Energy = 8,
 }
 
-/** Numbered as the kernel numbers them. */
+/** Whether a step is a `sync()` or a `commit()`. */
 export const enum Safety {
   OnMedium = 0,
   Committed = 1,

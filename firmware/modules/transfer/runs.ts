@@ -3,10 +3,10 @@
 // Until the pieces have come it holds whatever the disk held, which only a temporary name can afford.
 import { read, write } from '../../api/calls.js';
 import { capacity } from '../../cache/size.js';
-import { Lba } from '../../kernel/cache.js';
-import { cachedFrom } from '../../kernel/index.js';
+import { cachedFrom, setPrefetchStart } from '../../kernel/index.js';
 import { kernel } from '../../kernel/link.js';
-import { Kind, Slot } from '../../kernel/queue.js';
+import { Kind, Slot } from '../../kernel/request.js';
+import { Lba } from '../../kernel/sector.js';
 import { queueOwn, requests } from '../../power/requests.js';
 import { watch } from '../../power/watchdog.js';
 import { Rank } from '../files/buffers.js';
@@ -55,7 +55,10 @@ export function movePiece(
   )
     return;
   file.position = end;
-  if (writing) return (file.sweptAt === fs.useCount || sweep(file, lba), write(lba, piece));
+  if (writing) {
+    if (file.sweptAt !== fs.useCount) sweep(file, lba);
+    return write(lba, piece);
+  }
   const promise = read(lba, piece);
   const next = lba + bytes / 512;
   if (
@@ -78,6 +81,7 @@ function sweep(file: Moved, lba: number): void {
 /** Fills the cache's free lines. Whoever needs a bad sector will meet the failure. */
 function readAhead(lba: number): void {
   const ignore = (): void => {};
-  queueOwn(Slot.Prefetch, Kind.Prefetch, lba, { onDone: ignore, onError: ignore });
+  kernel(setPrefetchStart, lba % Lba.HighUnit, lba / Lba.HighUnit);
+  queueOwn(Slot.Prefetch, Kind.Prefetch, { onDone: ignore, onError: ignore });
   watch();
 }

@@ -61,6 +61,9 @@ function primitives({ loop, memory, socket }: Hardware): object {
       if (overtakes) for (let i = 0; i < bytes; i++) target[i] = source[i];
       else target.set(source);
     },
+    assert(condition: boolean): void {
+      if (!condition) throw new Error('an assertion of the kernel has failed');
+    },
     crc32: (address: number, bytes: number): number => crc32(memory.bytes(address, bytes)) | 0,
     load: (address: number): number => memory.load(address, 4),
     store: (address: number, word: number): void => memory.store(address, 4, word),
