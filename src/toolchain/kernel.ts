@@ -1,6 +1,6 @@
 // Builds firmware/kernel/ into machine code, and into the modules that stand in for its source.
 import { resolve } from 'node:path';
-import { rollup } from 'rollup';
+import { type Plugin, rollup } from 'rollup';
 import type { Board } from '../../firmware/board/boards.js';
 import { primitivesFor } from '../../firmware/kernel/thumb.js';
 import { code, constant, label } from '../../firmware/kernel/thumb-code.js';
@@ -52,10 +52,11 @@ function entering(variableBytes: number): string {
 }
 
 /** The kernel in assembly: a stub for each entry point, in order of name, and then its functions. */
-export async function kernelAssembly(
+async function kernelAssembly(
   board: Board,
+  plugins: Plugin[],
 ): Promise<{ assembly: string; entries: string[]; variableBytes: number }> {
-  const bundle = await rollup({ input: KERNEL, external: [PRIMITIVES] });
+  const bundle = await rollup({ input: KERNEL, external: [PRIMITIVES], plugins });
   const [chunk] = (await bundle.generate({ format: 'es' })).output;
   const entries = chunk.exports.toSorted();
   const stubs = entries.map((name) => `mov r12, r15\nb enter\n.hword ${name}-.`);
@@ -68,8 +69,8 @@ export async function kernelAssembly(
   return { assembly: parts.join('\n'), entries, variableBytes };
 }
 
-export async function nativeKernel(board: Board): Promise<NativeKernel> {
-  const { assembly, entries, variableBytes } = await kernelAssembly(board);
+export async function nativeKernel(board: Board, plugins: Plugin[]): Promise<NativeKernel> {
+  const { assembly, entries, variableBytes } = await kernelAssembly(board, plugins);
   const { bytes } = assemble(assembly);
   const offsets = entries.map((name, i) => `export const ${name} = ${entryOffset(i)};`);
   const machineCode = `

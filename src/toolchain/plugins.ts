@@ -21,8 +21,8 @@ const MODULES = join(COMPILED, 'modules');
 const INSTALLERS = join(MODULES, 'installers.js');
 
 /** Puts a known board's machine code and pins in place of the portable ones. */
-export async function forBoard(board: Board): Promise<Plugin[]> {
-  const { bytes, modules } = await nativeKernel(board);
+export async function forBoard(board: Board, ...kernelPlugins: Plugin[]): Promise<Plugin[]> {
+  const { bytes, modules } = await nativeKernel(board, kernelPlugins);
   const wiring = `export function wiring() { return ${JSON.stringify(board.wiring)}; }`;
   modules.set(join(COMPILED, 'board/wiring.js'), wiring);
   // The portable primitives look up their pins at once, which would keep those in RAM.

@@ -6,88 +6,104 @@ const STOPPED = 'no stop command to a stopped disk';
 const AT_REST = 'all comes to rest';
 
 /**
- * The bug, its file, the code that it replaces and its own, and the rule that must catch it. Building the
- * firmware is slow, so one build has all that lie outside the kernel, each behind its own switch `BUG`.
+ * `original` must be in the firmware's file once. In `replacement`, `$&` stands for it, and `BUG` is
+ * true while the bug is switched on. `rule` is the one that must catch it.
  */
-export type Bug = [string, string, string | RegExp, string, string];
+export type Bug = [
+  name: string,
+  file: string,
+  original: string | RegExp,
+  replacement: string,
+  rule: string,
+];
 
 export const BUGS: Bug[] = [
   [
     'skip the flush before standby',
     'kernel/serve',
-    'locked = kind;',
-    'if (kind === 5) return -3;',
+    'beginSlice();',
+    'if (BUG && request.kind === Kind.Standby) return Outcome.MayStop; $&',
     'no stop with dirty data',
   ],
-  ['mark clean without a flush', 'kernel/serve', /issueFlush\(\);\s+return 6/, 'return 6', DURABLE],
+  [
+    'mark clean without a flush',
+    'kernel/on-disk',
+    /issueFlush\(\);(?=\s+return Phase.FlushingBack)/,
+    'if (!BUG) $&',
+    DURABLE,
+  ],
   [
     'mark clean though the flush failed',
     'kernel/pio',
-    'if (flags & 128',
-    'if (flags & 32 || flags & 128',
+    '&& isTolerated()',
+    '&& (isTolerated() || (BUG && timeout() === Microseconds.Flush))',
     DURABLE,
   ],
   [
     'trust a second flush',
-    'kernel/serve',
-    /(?<=function rewind\(\) {)/,
-    'if (phase === 6) return issueFlush();',
+    'kernel/on-disk',
+    'if (!succeeded(outcome))',
+    `if (BUG && outcome === Outcome.Failed && turn.phase === Phase.FlushingBack) {
+      issueFlush();
+      return Outcome.Again;
+    }
+    $&`,
     DURABLE,
   ],
   [
     'ignore ERR',
     'kernel/pio',
-    'if (flags & 128',
-    'if (!(flags & 32)) return 0; if (flags & 128',
+    'return Outcome.Excused;',
+    '$& if (BUG && timeout() !== Microseconds.Flush) return Outcome.Done;',
     LATEST,
   ],
   [
     'read past the dirty sectors',
-    'kernel/serve',
-    /(?<=function useCache[^}]+}\s+else\s+)cache.overlay\(buffer\);/,
-    'if (phase !== 1) cache.overlay(buffer);',
+    'kernel/off-disk',
+    'cache.overlay(read, buffer);',
+    'if (!BUG || turn.phase !== Phase.Gathering) $&',
     LATEST,
   ],
   [
     'keep a copy that a large write has outdated',
-    'kernel/serve',
-    /cache.discard\(16 [^;]+;/,
-    '',
+    'kernel/on-disk',
+    'cache.supersede(request, request.sectors)',
+    '!BUG && $&',
     LATEST,
   ],
   [
     'write back a minute late',
     'cache/write-back',
     'dirty_expire_centisecs * 10',
-    'dirty_expire_centisecs * 10 + (BUG ? 60000 : 0)',
+    '$& + (BUG ? 60000 : 0)',
     'nothing old is missing',
   ],
   [
     'let a bad sector block the rest',
     'power/recovery',
     '!kernel(skip)',
-    '!kernel(skip) || BUG && recovery.stage > 0 && awaited',
+    '$& || (BUG && recovery.stage > 0 && awaited)',
     'a bad sector blocks no other',
   ],
   [
     'drop a refused sector',
     'kernel/write-back',
-    /cache.setState\(untried[^;]+;/,
-    'cache.discard(16);',
+    'State.Failed, 0);',
+    '$& if (BUG) lines.discardAll(index, State.Failed);',
     DURABLE,
   ],
   [
     'let a bad sector hold up the stop',
     'power/task',
-    'final ? reject(final)',
-    'final || BUG && kind() === 5 ? reject(final || error)',
+    'return final ?',
+    'if (BUG && currentKind() === Kind.Standby) return reject(final || error); $&',
     'a bad sector blocks no stop',
   ],
   [
     'never cut the supply in recovery',
     'power/recovery',
     '>= strongest',
-    '>= Math.min(BUG ? 2 : 9, strongest)',
+    '>= Math.min(BUG ? Remedy.Reset : Infinity, strongest)',
     'a request fails only for a cause, which it names',
   ],
   [
@@ -100,7 +116,7 @@ export const BUGS: Bug[] = [
   [
     'overlook that memory ran out',
     'power/task',
-    /if \(!error\)\s+unconfigure\(\);/,
+    'if (!error) unconfigure();',
     'if (!error && BUG) return resolving; $&',
     LATEST,
   ],
@@ -114,7 +130,7 @@ export const BUGS: Bug[] = [
   [
     'stop a disk without asking whether it spins',
     'power/task',
-    /if \(!drive.timerSet\)\s+return probing;/,
+    'if (!drive.timerSet) return probing;',
     'if (!BUG) $&',
     STOPPED,
   ],
@@ -129,7 +145,7 @@ export const BUGS: Bug[] = [
     'leave a disk that was found stopped unwatched',
     'power/standby-check',
     'unguarded ?',
-    '!BUG && unguarded ?',
+    '!BUG && $&',
     AT_REST,
   ],
   [
@@ -143,27 +159,27 @@ export const BUGS: Bug[] = [
     'move unaligned bytes in one direction only',
     'kernel/bytes',
     'const gap = to - from;',
-    'const gap = (to | from) & 3 ? 0 : to - from;',
+    'const gap = BUG && (to | from) & 3 ? 0 : to - from;',
     LATEST,
   ],
   [
     'take a moved cache for aligned',
     'kernel/bytes',
-    /if \(old !== content\)\s+move[^;]+;/,
-    '',
+    'move(content, old, bytes);',
+    'if (!BUG) $&',
     LATEST,
   ],
   [
     'call the kernel where it was before a listener ran',
     'runtime/events',
-    /\benter\(\);/,
+    'enter();',
     'if (!BUG) $&',
     'the firmware keeps to ATA, and throws nothing',
   ],
   [
     'never replace a lost timer',
     'power/watchdog',
-    /if \(alarm\)\s+wake\(\);/,
+    'if (task.alarm) wake();',
     'if (!BUG) $&',
     AT_REST,
   ],
@@ -175,59 +191,59 @@ export const FRAM_BUGS: Bug[] = [
   [
     'leave a commit in RAM',
     'kernel/route',
-    'const all =',
-    'if (kind === 2 && cache.rangeLow) return 0; $&',
+    'const needsRoom =',
+    'if (BUG && request.kind === Kind.Commit) return 0; $&',
     'commit() is safe',
   ],
   [
     'leave the FRAM out of a sync',
     'kernel/route',
-    /(?<=function awaitsFram\(kind\) {)/,
-    'return false;',
+    'request.kind === Kind.Sync && tables',
+    '!BUG && $&',
     DURABLE,
   ],
   [
     'free places without a flush',
     'kernel/fram/drain',
-    /issueFlush\(\);\s+return 3/,
-    'line = 0; return 4',
+    'issueFlush();',
+    'if (!BUG) $&',
     'a sector leaves the FRAM only after a flush',
   ],
   [
     'rewrite a sector where it lies',
     'kernel/fram/places',
-    'function take(from, rank) {',
-    `$& cache.useTier(1);
-    if (cache.firstLine < cache.endLine) writeFram(placeOf(cache.firstLine) << 9, from, 512);
-    cache.useTier(0);`,
+    'saveFingerprints();',
+    `$&
+    if (BUG && lines.holds(tables.nonVolatile, sector, 0))
+      writeFram(heldAt(lines.search(tables.nonVolatile, sector, 0)).place << 9, data, 512);`,
     'what was safe stays safe',
   ],
   [
     'believe what the FRAM gives back',
     'kernel/fram/places',
-    /crc32\(to, 512\) === load\(.*?\)/,
-    'true',
+    'crc32(to, 512) === area.tag.dataCrc',
+    '(BUG || $&)',
     LATEST,
   ],
   [
     'start the disk for every commit',
     'kernel/route',
-    '!room() || overflows',
-    'kind === 2 || $&',
+    'kind === Kind.Sync || !room',
+    '$& || (BUG && kind === Kind.Commit)',
     'no spin-up for a commit that the FRAM has room for',
   ],
   [
     'overlook that a PC has written to the disk',
-    'kernel/fram/witnesses',
-    /raise\(2 [^;]+;/,
-    ';',
+    'kernel/fram/fingerprints',
+    'raise(Alert.DiskChanged);',
+    'if (!BUG) $&',
     NEVER_BACK,
   ],
   [
     'leave the chips awake',
     'kernel/fram/state',
     'sleepChips(ours)',
-    'sleepChips(0)',
+    'sleepChips(ours && !BUG)',
     'the FRAM sleeps at rest',
   ],
   [
@@ -254,8 +270,8 @@ export const FRAM_BUGS: Bug[] = [
   [
     'take any chip for blank',
     'modules/fram/mount',
-    '&& isBlank(at)',
-    '&& (BUG || isBlank(at))',
+    '!isBlank(at)',
+    '(!BUG && $&)',
     "someone else's FRAM is not written to",
   ],
 ];
@@ -264,18 +280,24 @@ const SOUND = 'the volume stays sound';
 const AS_WRITTEN = 'a file is as it was at some time since the last sync';
 
 export const FILE_BUGS: Bug[] = [
-  ['write back in any order', 'kernel/write-back', 'cache.selectLowestRank();', '', SOUND],
+  [
+    'write back in any order',
+    'kernel/write-back',
+    'if (lowestDirty < highestWanted)',
+    'if (!BUG) $&',
+    SOUND,
+  ],
   [
     'write data with the entry',
     'modules/files/file',
-    'fs.store()',
-    '(BUG ? fs.store(3) : $&)',
+    'fs.store();',
+    'if (BUG) fs.store(3); else $&',
     AS_WRITTEN,
   ],
   [
     'link to a cluster before it is taken',
     'modules/files/fat',
-    /fs.linkSector = .*;/,
+    'fs.linkSector = fs.held[from];',
     'if (!BUG) $&',
     SOUND,
   ],
@@ -295,16 +317,20 @@ export const FILE_BUGS: Bug[] = [
   ],
   [
     'put sectors into the FRAM in any order',
-    'kernel/fram/off-disk',
-    'cache.selectLowestRank();',
-    '',
+    'kernel/off-disk',
+    'select(tables.cache, states, ageMs);',
+    `$&
+    for (let i = 0; BUG && i < tables.cache.used; i++) {
+      const line = lines.lineAt(tables.cache, i);
+      line.selected = lines.matches(line, states, ageMs);
+    }`,
     SOUND,
   ],
   [
     'overlook a link that waits in the FRAM',
-    'modules/files/fat',
-    /kernel\(sourceOf.*\)(?=\))/,
-    '$& & (BUG ? 1 : 3)',
+    'kernel/route',
+    'lines.holds(tables.nonVolatile, sector, 0)',
+    '(!BUG && $&)',
     SOUND,
   ],
 ];
