@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { crc32 } from '../common/crc32.js';
 import { UserError } from '../common/errors.js';
-import { PROGRAM_FILE } from '../formats/firmware-files.js';
+import { MAIN_FILE, PROGRAM_FILE } from '../formats/firmware-files.js';
 import { storedBytes } from '../formats/storage.js';
 import type { CompiledProgram } from '../toolchain/program/compile.js';
 import { refusal } from '../toolchain/program/places.js';
@@ -37,8 +37,10 @@ async function checkNeeds(link: Link, { globals, modules }: CompiledProgram): Pr
   const types = await link.evaluate<string[]>(
     `[${[...globals.keys()].map((name) => `typeof ${name}`)}]`,
   );
+  // The firmware is running, though it may be in no file of Storage.
   const found = await link.evaluate<boolean[]>(
-    `${literal([...modules.keys()])}.map(name => process.env.MODULES.split(",").indexOf(name) >= 0 ||
+    `${literal([...modules.keys()])}.map(name => name === "${MAIN_FILE}" ||
+      process.env.MODULES.split(",").indexOf(name) >= 0 ||
       !!(${STORAGE}.read(name) || ${STORAGE}.read(name + ".js")))`,
   );
   const problems = [

@@ -134,7 +134,8 @@ describe.skipIf(ESPRUINO_PICO.skip)('a power cut on the emulated Espruino Pico',
       ['d\xc3\xa4ta', '\0\xff\x80'],
     ]);
     const emulator = new Emulator({ ...ESPRUINO_PICO.images, files, page }).boot();
-    emulator.evaluate(`${STORAGE}.open("log", "w").write("y".repeat(1100))`);
+    for (const mode of 'wa')
+      emulator.evaluate(`${STORAGE}.open("log", "${mode}").write("y".repeat(2100))`);
     const endAt =
       STORAGE_AT + PICO.storage.bytes - (emulator.evaluate(`${STORAGE}.getFree()`) as number);
     return { emulator, endAt, said: listen() };
@@ -159,7 +160,7 @@ describe.skipIf(ESPRUINO_PICO.skip)('a power cut on the emulated Espruino Pico',
   async function expectWhole(link: Link) {
     expect(await link.evaluate('[n, spindown.get("timeout")]')).toEqual([1, 77]);
     expect(await download(link, 'd\xc3\xa4ta')).toBe('\0\xff\x80');
-    expect(await link.evaluate(`${STORAGE}.open("log", "r").read(2000)`)).toBe('y'.repeat(1100));
+    expect(await link.evaluate(`${STORAGE}.open("log", "r").read(5000)`)).toBe('y'.repeat(4200));
     expect(await link.evaluate(`${STORAGE}.list(undefined, { sf: true })`)).toEqual(['log']);
     expect(await link.evaluate(`${STORAGE}.getStats().fileCount`)).toBe(6);
   }
@@ -196,7 +197,7 @@ describe.skipIf(ESPRUINO_PICO.skip)('a power cut on the emulated Espruino Pico',
     ['a deletion', 'program', 4],
     ['a compaction’s first erase', 'erase', 0],
     ['a compaction’s rewriting', 'program', 600],
-    ['a compaction’s last erase', 'erase', PICO.storage.pageBytes],
+    ['a compaction’s last erase', 'erase', 2 * PICO.storage.pageBytes],
   ])('in %s is undone by flash --restore', async (_, kind, offset) => {
     const { emulator } = inUse();
     const link = await cut(emulator, [kind, STORAGE_AT + offset], (link) =>

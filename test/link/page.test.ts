@@ -1,5 +1,5 @@
 // Where `flash` puts the firmware of an Espruino Pico, on the modelled board.
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { definitions } from '../../firmware/settings/table.js';
@@ -170,6 +170,13 @@ describe('run', () => {
     await flash(link);
     await installCode(link, code, false);
     expect(/would destroy the firmware/.test(said())).toBe(warned);
+  });
+
+  it('takes a program that imports the firmware', async () => {
+    const { url } = await virtualSim({ board: PICO.name });
+    const path = join(folder, 'imports.js');
+    writeFileSync(path, 'print(require("spindown").get("timeout"))');
+    expect(await spindown('run', path, '--port', url)).toMatchObject({ code: 0, stdout: '600\n' });
   });
 
   it('leaves the page to a program once the firmware is in Storage', async () => {

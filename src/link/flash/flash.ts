@@ -178,6 +178,8 @@ function takeStock(found: Contents, copies: Copies, { restore }: FlashOptions) {
   const copy = restore ? copies.choose(restore === true ? undefined : restore) : undefined;
   if (!copy) noticeLosses(found, copies);
   const restored = missingFrom(found.own, copy?.files ?? new Map());
+  if (copy && !restored.size)
+    notice(`the board has all that ${copy.path} holds; older copies are in ${copies.folder}`);
   const own = new Map([...found.own, ...restored]);
   copies.keep(worthKeeping(found.own));
   // If this run is cut off too, the newest copy must still hold what it was putting back.
