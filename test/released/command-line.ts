@@ -1,13 +1,13 @@
 // The commands of a built checkout: what they take, and the JSON that they print.
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { Command } from 'commander';
 import { onTestFinished } from 'vitest';
 import { startSim } from '../../src/virtual/server/server.js';
-import { RASPBERRY_PI_PICO } from '../helpers/emulator.js';
+import { ESPRUINO_PICO, RASPBERRY_PI_PICO } from '../helpers/emulator.js';
 import { compiled, fieldsOf } from './facts.js';
 
 async function commandsOf(root: string) {
@@ -136,6 +136,15 @@ async function withExternalMeter(shell: Shell) {
   await shell.json('energy supply.csv --log log.json', { title: 'energy --log' });
 }
 
+async function withFilesAndFram(shell: Shell) {
+  await shell.json('replay trace.csv --fram 32', { title: 'replay --fram' });
+  const port = await shell.sim('--speed 100 --fram 32');
+  await shell.run(`format --yes ${port}`.split(' '));
+  await shell.run(`cp trace.csv disk:/a.csv ${port}`.split(' '));
+  await shell.json(`ls ${port}`);
+  await shell.json(`status ${port}`, { title: 'status with an FRAM' });
+}
+
 /** No flag of `sim` takes its drive away. */
 async function withoutDrive(shell: Shell) {
   const sim = await startSim({ speed: 100 });
@@ -152,6 +161,7 @@ export async function jsonFields(root: string, folder: string, modules: string[]
   await withBoard(shell, modules);
   await withExternalMeter(shell);
   await withoutDrive(shell);
+  if (existsSync(join(root, 'dist/src/commands/ls.js'))) await withFilesAndFram(shell);
   return shell.facts;
 }
 
@@ -159,5 +169,13 @@ export async function throughputFields(root: string, folder: string) {
   const shell = new Shell(root, folder);
   const { image, bootrom = '' } = RASPBERRY_PI_PICO.images;
   await shell.json('throughput', { more: ['--image', image, '--bootrom', bootrom] });
+  return shell.facts;
+}
+
+export async function batteryFields(root: string, folder: string) {
+  writeFileSync(join(folder, 'program.js'), 'setInterval(() => {}, 10000);');
+  const shell = new Shell(root, folder);
+  const more = ['--image', ESPRUINO_PICO.images.image];
+  await shell.json('battery program.js --duration 60 --fram 32', { more });
   return shell.facts;
 }

@@ -1,14 +1,18 @@
 // A surface is a list of facts, each a line of text. One that is added to still has them all.
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 
+export const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
 const EXISTS = ' exists';
 
 export const distinct = (facts: string[]) => [...new Set(facts)].sort();
 
-/** A compiled file of the built checkout at `root`. */
-export const compiled = (root: string, file: string) =>
-  import(pathToFileURL(join(root, 'dist', file)).href);
+/** A compiled file of the built checkout at `root`, under the first of these names that it has. */
+export function compiled(root: string, ...names: string[]) {
+  const paths = names.map((name) => join(root, 'dist', name));
+  return import(pathToFileURL(paths.find(existsSync) ?? paths[0]).href);
+}
 
 /** The path and the type of every field. Null tells no type. */
 export function fieldsOf(value: unknown, path: string): string[] {

@@ -1,9 +1,10 @@
 // The firmware of a built checkout, as a program on the board and an adapter on its pins meet it.
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Service } from '../../firmware/modules/service-calls.js';
+import type { FileError } from '../../firmware/spindown.js';
 import { ABRT } from '../../src/virtual/drive/task-file.js';
-import { VirtualBoard } from '../../src/virtual/model/board.js';
+import type { VirtualBoard } from '../../src/virtual/model/board.js';
 import { compiled, fieldsOf } from './facts.js';
 
 /** A row of the release's table of settings. */
@@ -19,13 +20,12 @@ const bundles = (root: string, board = '') => join(root, 'dist/bundles', board);
 export const modulesOf = (root: string) =>
   readdirSync(bundles(root, 'generic')).flatMap((file) => file.match(/^spindown\.(.+)/)?.[1] ?? []);
 
-function boot(root: string) {
-  const folder = bundles(root, 'raspberry-pi-pico');
-  const files = new Map(
-    readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'latin1')]),
-  );
-  const board = new VirtualBoard({ files: files.set('.boot0', 'require("spindown")') }).boot();
-  board.wait(board.spindown.sync());
+/** Each checkout's firmware runs on that checkout's model of a board. */
+async function boot(root: string, framKib = 0): Promise<VirtualBoard> {
+  const model = await compiled(root, 'src/virtual/model/board.js', 'src/board/virtual-board.js');
+  const board = new model.VirtualBoard();
+  if (framKib) (await compiled(root, 'src/virtual/i2c/fram.js')).attachFram(board, framKib);
+  board.boot().wait(board.spindown.sync());
   return board;
 }
 
@@ -38,8 +38,8 @@ function outcome(call: () => unknown): { value?: unknown; error?: unknown } {
   }
 }
 
-export function calls(root: string) {
-  const board = boot(root);
+export async function calls(root: string) {
+  const board = await boot(root);
   const { spindown, drive } = board;
   const facts = fieldsOf(spindown, 'spindown');
   if (board.evaluate('require("spindown")') === spindown) facts.push('require("spindown")');
@@ -66,9 +66,31 @@ export function calls(root: string) {
   return [...facts, ...fieldsOf(spindown.status(), 'status()')];
 }
 
-export function settings(root: string, table: Setting[]) {
-  return table.flatMap(({ name, unit, range, words }) => {
-    const { spindown, printed } = boot(root);
+export async function filesAndFram(root: string) {
+  const board = await boot(root, 32);
+  const { spindown } = board;
+  const files = spindown.use('files');
+  board.wait(files.format());
+  board.wait(spindown.standby());
+  board.wait(files.writeFile('/a.txt', 'text'));
+  board.wait(spindown.commit());
+  const file = board.wait(files.open('/a.txt'));
+  const { error } = outcome(() => board.wait(files.stat('/none')));
+  return [
+    ...fieldsOf(spindown.use('fram'), 'use("fram")'),
+    ...fieldsOf(spindown.status().fram, 'status().fram'),
+    `the FRAM is ${spindown.status().fram?.state}`,
+    ...fieldsOf(file, 'open()'),
+    ...fieldsOf(board.wait(files.stat('/a.txt')), 'stat()'),
+    `readdir gives ${board.wait(files.readdir('/'))}`,
+    `read gives ${board.wait(file.read(9))}, and then ${board.wait(file.read(9))}`,
+    `a missing file gives ${(error as FileError).code}`,
+  ];
+}
+
+export async function settings(root: string, table: Setting[]) {
+  const facts = table.map(async ({ name, unit, range, words }) => {
+    const { spindown, printed } = await boot(root);
     const get = () => spindown.get(name as never);
     const facts = [`${name} is ${get()} by default`];
     spindown.help();
@@ -81,10 +103,11 @@ export function settings(root: string, table: Setting[]) {
     }
     return facts;
   });
+  return (await Promise.all(facts)).flat();
 }
 
-export function modules(root: string, names: string[]) {
-  const board = boot(root);
+export async function modules(root: string, names: string[]) {
+  const board = await boot(root);
   const facts = ['espruino-pico', 'raspberry-pi-pico', 'generic'].flatMap((name) =>
     readdirSync(bundles(root, name)).map((file) => `${name} has the Storage file ${file}`),
   );
@@ -101,9 +124,7 @@ export function modules(root: string, names: string[]) {
 
 export async function pins(root: string) {
   const facts: string[] = [];
-  const { BOARDS } = await compiled(root, 'firmware/board/boards.js').catch(() =>
-    compiled(root, 'firmware/board/boards.js'),
-  );
+  const { BOARDS } = await compiled(root, 'firmware/board/boards.js', 'firmware/boards.js');
   for (const { name, wiring } of BOARDS) {
     for (const [role, pin] of Object.entries(wiring)) facts.push(`${name} ${role}: ${pin}`);
   }

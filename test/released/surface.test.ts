@@ -1,79 +1,117 @@
-// Holds this build to the surface of the release a5c8b70. Additions pass; removals and changes fail.
+// Holds this build to the surface of each release. Additions pass; removals and changes fail.
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { scratchFolder } from '../helpers/cli.js';
-import { RASPBERRY_PI_PICO } from '../helpers/emulator.js';
-import { demands, jsonFields, throughputFields, usage } from './command-line.js';
-import { compiled, distinct, shortened } from './facts.js';
-import { calls, modules, modulesOf, pins, type Setting, settings } from './firmware.js';
+import { ESPRUINO_PICO, RASPBERRY_PI_PICO } from '../helpers/emulator.js';
+import { RELEASES } from '../helpers/releases.js';
+import { batteryFields, demands, jsonFields, throughputFields, usage } from './command-line.js';
+import { CHECKOUT, compiled, distinct, shortened } from './facts.js';
+import {
+  calls,
+  filesAndFram,
+  modules,
+  modulesOf,
+  pins,
+  type Setting,
+  settings,
+} from './firmware.js';
 import { types } from './types.js';
 
-const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
-/** A built checkout of a5c8b70. The stored lists come from it, and from nothing else. */
-const RELEASE = process.env.SPINDOWN_RELEASE ?? '';
+const SLOW = { timeout: 400_000 };
 
-const pathOf = (file: string) => fileURLToPath(new URL(`a5c8b70/${file}`, import.meta.url));
-const stored = (file: string) => readFileSync(pathOf(file), 'utf8').trimEnd().split('\n');
-const moduleNames = () => stored('module-names.txt');
-const settingTable = () => stored('setting-table.txt').map((row): Setting => JSON.parse(row));
-const folders = { [CHECKOUT]: scratchFolder(), [RELEASE]: scratchFolder() };
+const pathOf = (release: string, file: string) =>
+  fileURLToPath(new URL(`${release}/${file}.txt`, import.meta.url));
+const stored = (release: string, file: string) =>
+  readFileSync(pathOf(release, file), 'utf8').trimEnd().split('\n');
+const folders = new Map(
+  [CHECKOUT, ...RELEASES.map(({ path }) => path)].map((root) => [root, scratchFolder()]),
+);
+const folderOf = (root: string) => folders.get(root) as string;
 
-const PARTS: Record<string, (root: string) => string[] | Promise<string[]>> = {
+/** Each gives the facts of the checkout at `root` that concern these releases. */
+const PARTS: Record<string, (root: string, releases: string[]) => string[] | Promise<string[]>> = {
   usage,
-  json: (root) => jsonFields(root, folders[root], moduleNames()),
-  throughput: (root) => throughputFields(root, folders[root]),
+  json: (root, releases) => jsonFields(root, folderOf(root), inAll(releases, 'module-names')),
+  throughput: (root) => throughputFields(root, folderOf(root)),
+  battery: (root) => batteryFields(root, folderOf(root)),
   calls,
-  settings: (root) => settings(root, settingTable()),
-  modules: (root) => modules(root, moduleNames()),
+  'files-and-fram': filesAndFram,
+  settings: (root, releases) =>
+    settings(
+      root,
+      inAll(releases, 'setting-table').map((row): Setting => JSON.parse(row)),
+    ),
+  modules: (root, releases) => modules(root, inAll(releases, 'module-names')),
   types,
   pins,
 };
-const lacksImage = (part: string) => part === 'throughput' && RASPBERRY_PI_PICO.skip;
+const NOT_IN_FIRST = ['battery', 'files-and-fram'];
+const LACKS_IMAGE: Record<string, boolean> = {
+  throughput: RASPBERRY_PI_PICO.skip,
+  battery: ESPRUINO_PICO.skip,
+};
 
-describe.skipIf(!RELEASE)('the stored lists are those of the release', () => {
-  const expectStored = (lines: string[], file: string) =>
-    expect(`${lines.join('\n')}\n`).toMatchFileSnapshot(pathOf(file));
+const NAMES = RELEASES.map(({ name }) => name);
+const releasesWith = (part: string) => (NOT_IN_FIRST.includes(part) ? NAMES.slice(1) : NAMES);
+const inAll = (releases: string[], file: string) =>
+  distinct(releases.flatMap((release) => stored(release, file)));
 
-  it('module names, settings and demands', async () => {
-    const table: Setting[] = (await compiled(RELEASE, 'firmware/settings/table.js')).definitions();
-    const rows = table.map(({ name, unit, range, words }) =>
-      JSON.stringify({ name, unit, range, words }),
-    );
-    await expectStored(rows, 'setting-table.txt');
-    await expectStored(distinct(modulesOf(RELEASE)), 'module-names.txt');
-    await expectStored(distinct(await demands(RELEASE)), 'demands.txt');
-  });
+for (const { name, path } of RELEASES) {
+  describe.skipIf(!path)(`the stored lists are those of ${name}`, () => {
+    const expectStored = (lines: string[], file: string) =>
+      expect(`${lines.join('\n')}\n`).toMatchFileSnapshot(pathOf(name, file));
 
-  for (const [part, factsOf] of Object.entries(PARTS)) {
-    it.skipIf(lacksImage(part))(part, { timeout: 400_000 }, async () => {
-      await expectStored(shortened(await factsOf(RELEASE)), `${part}.txt`);
+    it('module names, settings and demands', async () => {
+      const { definitions } = await compiled(
+        path,
+        'firmware/settings/table.js',
+        'firmware/settings.js',
+      );
+      const rows = (definitions() as Setting[]).map(({ name, unit, range, words }) =>
+        JSON.stringify({ name, unit, range, words }),
+      );
+      await expectStored(rows, 'setting-table');
+      await expectStored(distinct(modulesOf(path)), 'module-names');
+      await expectStored(distinct(await demands(path)), 'demands');
     });
-  }
-});
+
+    for (const [part, factsOf] of Object.entries(PARTS)) {
+      if (!releasesWith(part).includes(name)) continue;
+      it.skipIf(LACKS_IMAGE[part])(part, SLOW, async () => {
+        await expectStored(shortened(await factsOf(path, [name])), part);
+      });
+    }
+  });
+}
 
 describe('this build keeps the released', () => {
   for (const [part, factsOf] of Object.entries(PARTS)) {
-    it.skipIf(lacksImage(part))(part, { timeout: 400_000 }, async () => {
-      const facts = new Set(await factsOf(CHECKOUT));
-      const lost = stored(`${part}.txt`).filter((fact) => !facts.has(fact));
+    it.skipIf(LACKS_IMAGE[part])(part, SLOW, async () => {
+      const facts = new Set(await factsOf(CHECKOUT, NAMES));
+      const lost = inAll(releasesWith(part), part).filter((fact) => !facts.has(fact));
       expect(lost).toEqual([]);
     });
   }
 
-  it('commands free of new demands', async () => {
+  it.each(NAMES)('commands of %s free of new demands', async (release) => {
     const command = (fact: string) => fact.split(' ')[0];
-    const released = stored('usage.txt').map(command);
+    const released = stored(release, 'usage').map(command);
     const added = (await demands(CHECKOUT)).filter(
-      (demand) => released.includes(command(demand)) && !stored('demands.txt').includes(demand),
+      (demand) =>
+        released.includes(command(demand)) && !stored(release, 'demands').includes(demand),
     );
     expect(added).toEqual([]);
   });
 });
 
-it('every released command with --json has its fields stored', () => {
-  const withJson = stored('usage.txt').flatMap((fact) => fact.match(/^(\S+) --json /)?.[1] ?? []);
-  const fields = [...stored('json.txt'), ...stored('throughput.txt')];
+it.each(NAMES)('every command of %s with --json has its fields stored', (release) => {
+  const withJson = stored(release, 'usage').flatMap(
+    (fact) => fact.match(/^(\S+) --json /)?.[1] ?? [],
+  );
+  const fields = ['json', 'throughput', 'battery']
+    .filter((part) => releasesWith(part).includes(release))
+    .flatMap((part) => stored(release, part));
   expect(distinct(fields.flatMap((fact) => fact.match(/^(\S+) [.[]/)?.[1] ?? []))).toEqual(
     withJson,
   );
