@@ -128,7 +128,8 @@ describe('the modelled board', () => {
       'LED1.set()',
       'analogRead(A5)',
       'E.getTemperature()',
-      'require("Flash").read',
+      'require("heatshrink").compress',
+      'require("Flash").erasePage(0)',
     ])
       await expect(link.evaluate(code)).rejects.toThrow(/modelled board lacks.*--image/);
   });

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { readIdentity } from '../../src/link/drive-data.js';
 import { type FlashOptions, flash } from '../../src/link/flash/flash.js';
 import { provideModules } from '../../src/link/flash/host-modules.js';
+import { Channel } from '../../src/link/transfer/channel.js';
 import { HOST_MODULES, storageFiles } from '../../src/toolchain/bundles.js';
 import { modelledPico } from '../helpers/flashing.js';
 
@@ -59,6 +60,15 @@ describe("a module of the host's", () => {
     expect((await readIdentity(link)).model).toBe('reference');
     expect(stored()).toEqual(['service']);
     expect([await link.evaluate('started'), board.drive.medium.durable(7)[0]]).toEqual([1, 9]);
+  });
+
+  it('brings `files` along for a file command, or says what keeps that out', async () => {
+    const inPage = await flashed({ without: ['files'] });
+    await Channel.open(inPage.link, 'Files');
+    expect(await inPage.link.evaluate('!!spindown.use("files").readFile')).toBe(true);
+    await expect(Channel.open((await flashed()).link, 'Files')).rejects.toThrow(
+      /bytes of Storage for files and transfer.*spare page/,
+    );
   });
 
   it('is not put beside another build', async () => {

@@ -15,6 +15,9 @@ export interface Setting {
   words: string[];
 }
 
+/** A member that the minifier has named is no part of the surface. */
+const SHORTENED_NAME = /\)\.[\w$]{1,2}(:| exists)/;
+
 const bundles = (root: string, board = '') => join(root, 'dist/bundles', board);
 
 export const modulesOf = (root: string) =>
@@ -119,7 +122,8 @@ export async function modules(root: string, names: string[]) {
     if (typeof value === 'function') facts.push(...fieldsOf(value(), `use("${name}")()`));
   }
   const bus = board.wait((board.spindown.use('service') as Service).borrow());
-  return [...facts, ...fieldsOf(bus, 'use("service").borrow()')];
+  const declared = facts.filter((fact) => !SHORTENED_NAME.test(fact));
+  return [...declared, ...fieldsOf(bus, 'use("service").borrow()')];
 }
 
 export async function pins(root: string) {

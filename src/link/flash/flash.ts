@@ -32,7 +32,7 @@ export interface FlashOptions extends ModuleChoice, CopyOptions {
   /** Use the spare page, though it holds other data. */
   erasePage?: boolean;
   /** Put a copy of Storage back: the one at this path, or the newest. */
-  restore?: string | boolean;
+  restore?: string | true;
 }
 
 export interface Flashed {
@@ -134,7 +134,7 @@ async function intoPage(job: Job, page: SparePage): Promise<Plan | undefined> {
   await prepare(job, plan, mustErase ? [retiring(page)] : []);
   if (mustErase) await erasePage(link, page);
   if (!upToDate && !(await writePage(link, page, image))) return undefined;
-  if (plan.write.size) await regainRoom(job);
+  if (plan.write.size || plan.erase.length) await regainRoom(job);
   await storeFiles(link, plan.write);
   return plan;
 }
@@ -175,7 +175,8 @@ async function start(link: Link): Promise<void> {
 
 /** Keeps a copy of what is there, and works out what `--restore` puts back. */
 function takeStock(found: Contents, copies: Copies, { restore }: FlashOptions) {
-  const copy = restore ? copies.choose(restore === true ? undefined : restore) : undefined;
+  const path = restore === true ? undefined : restore;
+  const copy = restore === undefined ? undefined : copies.choose(path);
   if (!copy) noticeLosses(found, copies);
   const restored = missingFrom(found.own, copy?.files ?? new Map());
   if (copy && !restored.size)

@@ -16,14 +16,13 @@ import type { Link } from '../link.js';
 import { identify } from './contents.js';
 import { checksum, readFlash } from './memory.js';
 import { GENERIC } from './modules.js';
-import { DIRECTORY } from './page.js';
+import { DIRECTORY, runsFromPage } from './page.js';
 import { changeStorage } from './precautions.js';
 import { startPrograms, stopAndReset } from './restart.js';
 import { erasing, freeUp, roomWithout, STORAGE, storedChecksum, upload } from './upload.js';
 
 async function runningHeading(link: Link): Promise<string> {
-  const inPage = await link.evaluate<boolean>(`!!${DIRECTORY}`);
-  const page = inPage && (await identify(link)).board?.sparePage;
+  const page = (await runsFromPage(link)) && (await identify(link)).board?.sparePage;
   if (page) return readFlash(link, page.address + Offset.Main, HEADING_BYTES);
   return link.evaluate(call(`${STORAGE}.read`, MAIN_FILE, 0, HEADING_BYTES));
 }
@@ -57,6 +56,11 @@ async function lacking(link: Link, names: string[]): Promise<Files> {
   return wanted;
 }
 
+async function remedy(link: Link): Promise<string> {
+  const couldMove = !(await runsFromPage(link)) && (await identify(link)).board?.sparePage;
+  return `erase a file of yours${couldMove ? ', or let the firmware have the spare page' : ''}`;
+}
+
 async function store(link: Link, wanted: Files): Promise<void> {
   await link.evaluate(erasing([...wanted.keys()]));
   await freeUp(link, totalStoredBytes(wanted) + storedBytes(0));
@@ -75,7 +79,7 @@ async function storeInPlaceOf(link: Link, wanted: Files, others: string[]): Prom
 }
 
 /** The program on the board runs on, unless the modules of other commands have to make way. */
-export async function provideModules(link: Link, modules: HostModule[]): Promise<void> {
+export async function provideModules(link: Link, modules: (HostModule | 'files')[]): Promise<void> {
   const needed = modules.map(moduleFile);
   const wanted = await lacking(link, needed);
   if (!wanted.size) return;
@@ -90,7 +94,7 @@ export async function provideModules(link: Link, modules: HostModule[]): Promise
     if (bytes <= roomBytes) return;
     throw new UserError(
       `this command needs ${bytes} bytes of Storage for ${names.map(moduleIn).join(' and ')}, and ` +
-        `there are ${roomBytes}: erase a file of yours`,
+        `there are ${roomBytes}: ${await remedy(link)}`,
     );
   };
   await changeStorage(link, { doing: `Storing ${names.join(' and ')}`, check }, async () => {

@@ -1,7 +1,7 @@
 // Warns of a program that would write to the spare page, where the firmware lies.
 import { notice } from '../../common/terminal.js';
 import type { Link } from '../link.js';
-import { DIRECTORY } from './page.js';
+import { runsFromPage } from './page.js';
 import { download } from './upload.js';
 
 /** Espruino's module of this name takes the page by default. */
@@ -26,7 +26,7 @@ async function textsOf(link: Link, code: string): Promise<string[]> {
 }
 
 export async function warnOfPageWriter(link: Link, code: string): Promise<void> {
-  if (!(await link.evaluate(`!!${DIRECTORY}`))) return;
+  if (!(await runsFromPage(link))) return;
   const text = (await textsOf(link, code)).join('\n');
   const usesEeprom = EEPROM.test(text);
   if (!usesEeprom && !(FLASH_MODULE.test(text) && CHANGES_FLASH.test(text))) return;

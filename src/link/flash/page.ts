@@ -30,6 +30,10 @@ const GAP_BYTES = 16;
 /** No firmware runs while the page is written, so memory is plentiful. */
 const PIECE_BYTES = 1536;
 
+export function runsFromPage(link: Link): Promise<boolean> {
+  return link.evaluate(`!!${DIRECTORY}`);
+}
+
 /** How far before the page Espruino's code ends. */
 async function clearance(link: Link, page: FlashArea): Promise<number> {
   const end = await link.evaluate<number>('process.memory().flash_binary_end');

@@ -71,7 +71,7 @@ export class Channel {
 
   /** Tidies up after an earlier command that was cut off. */
   static async open(link: Link, purpose: Purpose): Promise<Channel> {
-    await provideModules(link, ['transfer']);
+    await provideModules(link, purpose === 'Files' ? ['files', 'transfer'] : ['transfer']);
     const channel = new Channel(link, purpose);
     const { session, tag } = channel;
     const begin = `spindown.use("transfer")(${literal(tag)}, global[E.getConsole()], global.${session})`;
