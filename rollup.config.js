@@ -2,7 +2,12 @@
 import { rmSync } from 'node:fs';
 import { BOARDS } from './dist/firmware/board/boards.js';
 import { COMPILED, I2C, KERNEL, PRIMITIVES } from './dist/src/toolchain/kernel.js';
-import { forBoard, forEspruino, withInstallers } from './dist/src/toolchain/plugins.js';
+import {
+  forBoard,
+  forEspruino,
+  withInstallers,
+  withKernelInlined,
+} from './dist/src/toolchain/plugins.js';
 import espruinoTools from './scripts/espruino-tools.js';
 
 rmSync('dist/bundles', { recursive: true, force: true });
@@ -16,7 +21,7 @@ const firmware = (name, ...plugins) => ({
 export default [
   ...BOARDS.map((board) => firmware(board.name, withInstallers(), forBoard(board))),
   // Only machine code is fast enough for an FRAM.
-  firmware('generic', withInstallers(['fram']), forEspruino()),
+  firmware('generic', withInstallers(['fram']), withKernelInlined(), forEspruino()),
   // For a virtual board that attaches above the pins, and brings its own primitives and I²C bus.
   {
     input: KERNEL,

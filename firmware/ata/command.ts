@@ -52,7 +52,8 @@ export function awaitCommand(next: Next): Next {
 
 function polling(): Next {
   const outcome: Outcome = kernel(poll, addressOf(reply, 1));
-  if (outcome >= Outcome.Again) return sleep(outcome, polling);
+  if (outcome === Outcome.Again) return polling;
+  if (outcome > 0) return sleep(outcome, polling);
   const next = latest.next as State;
   latest.next = undefined;
   latest.supported = outcome === Outcome.Done;

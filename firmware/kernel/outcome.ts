@@ -1,9 +1,10 @@
 // What a slice of the kernel's work has come to.
 
-/** A number from 0 up is no outcome yet: call again after so many milliseconds. */
+/** A number above 0 is like `Again`, but after so many milliseconds. */
 export const enum Outcome {
-  Again = 0,
-  Done = -1,
+  Done = 0,
+  /** Not yet: call again, once the event loop has had a turn. */
+  Again = -1,
 
   // Of a command.
   /** It has failed in a way that its `Tolerance` allows. */

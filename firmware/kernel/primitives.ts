@@ -12,42 +12,49 @@ const enum Microseconds {
 const pins = wiring();
 const lines = pins.data.slice(0).reverse();
 
+/** @inline */
 function turnLines(mode: 'input' | 'output'): void {
-  for (let i = 0; i < 16; i++) pinMode(lines[i], mode);
+  lines.forEach((line) => void pinMode(line, mode));
 }
 
-/** @resident */
-function readWord(): number {
+/** The latest that was read or is to be written. A local variable would slow each word down. */
+let word = 0;
+
+/** @inline */
+function readWord(): void {
   digitalWrite(pins.read, 0);
-  const word = digitalRead(lines);
+  word = digitalRead(lines);
   digitalWrite(pins.read, 1);
-  return word;
 }
 
-/** @resident */
-function writeWord(word: number): void {
+/** @inline */
+function writeWord(): void {
   digitalWrite(lines, word);
   digitalWrite(pins.write, 0);
   digitalWrite(pins.write, 1);
 }
 
+/** @resident */
 export function latch(value: number): void {
   digitalWrite(lines, value);
   digitalWrite(pins.latch, 1);
   digitalWrite(pins.latch, 0);
 }
 
+/** @resident */
 export function readRegister(register: number): number {
   latch(register);
   turnLines('input');
-  const value = readWord() & 0xff;
+  readWord();
   turnLines('output');
-  return value;
+  return word & 0xff;
 }
 
+/** @resident */
 export function writeRegister(register: number, value: number): void {
   latch(register);
-  writeWord(value & 0xff);
+  word = value & 0xff;
+  writeWord();
 }
 
 /**
@@ -58,7 +65,7 @@ export function readSectors(address: number, sectors: number, _pioMode: number):
   latch(Register.Data);
   turnLines('input');
   for (let end = address + sectors * 512; address < end; address += 2) {
-    const word = readWord();
+    readWord();
     poke8(address, [word & 0xff, word >> 8]);
   }
   turnLines('output');
@@ -68,8 +75,8 @@ export function readSectors(address: number, sectors: number, _pioMode: number):
 export function writeSectors(address: number, sectors: number, _pioMode: number): number {
   latch(Register.Data);
   for (let end = address + sectors * 512; address < end; address += 2) {
-    const bytes = peek8(address, 2);
-    writeWord(bytes[0] | (bytes[1] << 8));
+    word = peek8(address) | (peek8(address + 1) << 8);
+    writeWord();
   }
   return Microseconds.Sector;
 }
@@ -104,17 +111,16 @@ export function crc32(address: number, bytes: number): number {
   return E.CRC32(E.memoryArea(address, bytes)) | 0;
 }
 
-/** @resident */
+/** @inline @resident */
 export function load(address: number): number {
   return peek32(address) | 0;
 }
 
-/** @resident */
+/** @inline @resident */
 export function store(address: number, word: number): void {
   poke32(address, word);
 }
 
-/** @resident */
 export function loadByte(address: number): number {
   return peek8(address);
 }

@@ -37,7 +37,8 @@ export function sizeOf<_Record extends InMemory>(): number {
   throw new Error('only the build knows the size of a record');
 }
 
-/** What the build makes of an assignment to a field that is less than a word. */
+/** What the build makes of an assignment to a field that is less than a word. @resident */
 export function storeBits(address: number, mask: number, bits: number): void {
-  store(address, (load(address) & ~mask) | (bits & mask));
+  const word = (load(address) & ~mask) | (bits & mask);
+  store(address, word);
 }

@@ -50,15 +50,18 @@ function ddtEs(s: Times, t: number): boolean {
  * answers for that moment.
  */
 function ddtEsOnceASecond(s: Times, t: number): boolean {
-  if (ddtEs(s, t)) return true;
-  const quietAt = s.lastAccess + s.esTimeout;
-  return quietAt <= t && t - quietAt < Check.Seconds && heldSince(s, quietAt, t);
+  return ddtEs(s, t) || (hasJustFallenQuiet(s, t) && heldSinceQuiet(s, t));
 }
 
-/** Whether DDT/ES has held at any moment from `from`, when the disk had been quiet for t_2, up to `t`. */
-function heldSince(s: Times, from: number, t: number): boolean {
-  const moment = Math.max(from, s.firstAccess + s.busyPeriod);
-  return moment <= t && ddtEs(s, moment);
+/** @inline */
+function hasJustFallenQuiet(s: Times, t: number): boolean {
+  return s.lastAccess + s.esTimeout <= t && t - s.lastAccess - s.esTimeout < Check.Seconds;
+}
+
+/** Whether DDT/ES has held at any moment from t_la + t_2 up to `t`. */
+function heldSinceQuiet(s: Times, t: number): boolean {
+  const earliest = Math.max(s.lastAccess + s.esTimeout, s.firstAccess + s.busyPeriod);
+  return earliest <= t && ddtEs(s, earliest);
 }
 
 function timeout(s: Times, t: number): boolean {

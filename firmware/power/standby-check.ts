@@ -49,22 +49,17 @@ export function vetoWith(test: typeof veto): void {
 
 /** No stop begins while the task has work. @resident */
 export function standbyCheck(): void {
-  if (task.alarm) return;
-  if (!power.known) askForMode();
-  else if (policy(times, now()) && !isVetoed()) askForStandby();
+  if (!task.alarm && (!power.known || wantsStandby())) askPowerTask();
 }
 
 /** @inline */
-function isVetoed(): unknown {
-  return veto && veto();
+function wantsStandby(): boolean {
+  return policy(times, now()) && !(veto && veto());
 }
 
-function askForStandby(): void {
-  if (!heldBack(Slot.Standby)) queueBackground(Slot.Standby, Kind.Standby);
-}
-
-function askForMode(): void {
-  if (!heldBack(Slot.Probe)) changed();
+function askPowerTask(): void {
+  if (power.known && !heldBack(Slot.Standby)) queueBackground(Slot.Standby, Kind.Standby);
+  if (!power.known && !heldBack(Slot.Probe)) changed();
 }
 
 /** The mode is unknown. The task finds out, without starting a stopped disk. */

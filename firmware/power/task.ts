@@ -134,17 +134,18 @@ function accessing(): Next {
 function transferring(): Next {
   outcome = direct.serve(at.memory, addressOf(current.request.payload, 1));
   endAccess();
-  return outcome === Outcome.Done ? resolving() : unfinished(transferring);
+  return outcome ? unfinished(transferring) : resolving();
 }
 
 /** Like `transferring`, for what is no access: a stop, or a request that the caches can serve. */
 function serving(): Next {
   outcome = direct.serve(at.memory, addressOf(current.request.payload, 1));
-  return outcome === Outcome.Done ? resolving() : unfinished(serving);
+  return outcome ? unfinished(serving) : resolving();
 }
 
 function unfinished(state: State): Next {
-  return outcome >= Outcome.Again ? sleep(outcome, state) : handedBack(state);
+  if (outcome === Outcome.Again) return state;
+  return outcome > 0 ? sleep(outcome, state) : handedBack(state);
 }
 
 /** What the kernel leaves to the task. */

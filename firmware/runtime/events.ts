@@ -3,7 +3,11 @@ import { enter } from '../kernel/link.js';
 import type { Events } from './hooks.js';
 
 type Listener = (detail: never) => void;
-export const listeners: { [event in keyof Events]?: Listener[] } = {};
+/** Every request asks for these two, and Espruino takes four times as long over a property that is missing. */
+export const listeners: { [event in keyof Events]?: Listener[] } = {
+  call: undefined,
+  access: undefined,
+};
 
 export let lastError: string | null = null;
 

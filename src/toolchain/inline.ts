@@ -82,6 +82,11 @@ class Inliner {
     return this.code.slice(start, end);
   }
 
+  private targetOf(effect: AnyNode): string | undefined {
+    if (effect.type === 'AssignmentExpression') return this.textOf(effect.left);
+    return effect.type === 'UpdateExpression' ? this.textOf(effect.argument) : undefined;
+  }
+
   private parameterUses(callee: TaggedFunction, i: number): Reference[] {
     const name = this.textOf(callee.node.params[i]);
     return this.usesIn(callee.node.body).filter((use) => use.name === name);
@@ -93,11 +98,16 @@ class Inliner {
     caller: TaggedFunction,
   ): string | undefined {
     const locals = declaredIn(caller.node).map((node) => this.textOf(node));
-    const parameters = callee.node.params.map((node) => this.textOf(node));
-    const free = this.usesIn(callee.node).filter(({ name }) => !parameters.includes(name));
+    const own = declaredIn(callee.node).map((node) => this.textOf(node));
+    const free = this.usesIn(callee.node).filter(({ name }) => !own.includes(name));
     const hidden = free.find(({ name }) => locals.includes(name));
     if (hidden) return `its ${hidden.name} is hidden there`;
-    if (call.arguments.length > parameters.length) return 'it is given too many arguments';
+    const inner = own.slice(callee.node.params.length);
+    const captured = this.usesIn(call).find(({ name }) => inner.includes(name));
+    if (captured) return `it would hide the argument's ${captured.name}`;
+    if (call.arguments.length > callee.node.params.length) return 'it is given too many arguments';
+    const written = effectsIn(callee.node).map((node) => this.targetOf(node));
+    if (own.some((name) => written.includes(name))) return 'it assigns to a parameter';
     const unsafe = call.arguments.find((argument, i) => !this.mayStandIn(argument, callee, i));
     return unsafe && `${this.textOf(unsafe)} would be evaluated too late, or too often`;
   }
@@ -106,22 +116,13 @@ class Inliner {
   private mayStandIn(argument: AnyNode, callee: TaggedFunction, i: number): boolean {
     const nodes = descendants(argument);
     const uses = this.parameterUses(callee, i);
-    const effects = effectsIn(callee.node.body);
-    const written = effects.map((node) =>
-      'left' in node ? node.left : 'argument' in node && node.argument,
-    );
-    if (
-      uses.some((use) =>
-        written.some((node) => node && node.start === use.start && node.end === use.end),
-      )
-    )
-      return false;
     if (effectsIn(argument).length || nodes.some((node) => 'params' in node)) return false;
     if (nodes.length > 1 && uses.length > 1) return false;
     const isFunction = (name: string): boolean => this.functions.some((f) => f.name === name);
     const changeable =
       nodes.some(({ type }) => type === 'MemberExpression') ||
       this.usesIn(argument).some(({ name, topLevel }) => topLevel && !isFunction(name));
+    const effects = effectsIn(callee.node.body);
     return !changeable || uses.every((use) => effects.every(({ end }) => end > use.start));
   }
 

@@ -54,13 +54,12 @@ function hotNamesFirst(code: string): string {
   for (const { name, topLevel, inFunction } of references(program)) {
     if (topLevel && inFunction) counts.set(name, (counts.get(name) ?? 0) + 1);
   }
-  const names = [...counts].sort((a, b) => b[1] - a[1]).map(([name]) => name);
-  const toVar = program.body.flatMap((node) =>
-    node.type === 'VariableDeclaration'
-      ? { start: node.start, end: node.start + node.kind.length, text: () => 'var' }
-      : [],
-  );
-  return (names.length ? `var ${names};` : '') + edited(code, toVar);
+  // Among equals the upper layers come first, since the way of a request lies in those.
+  const names = [...counts]
+    .reverse()
+    .sort((a, b) => b[1] - a[1])
+    .map(([name]) => name);
+  return (names.length ? `var ${names};` : '') + code;
 }
 
 /** Where each of the texts begins, and the last one ends, if they follow each other from `first` on. */

@@ -1,7 +1,7 @@
 // The rollup plugins that turn compiled firmware into what a board stores.
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import type { OutputChunk, Plugin } from 'rollup';
 import { minify } from 'terser';
 import type { Board } from '../../firmware/board/boards.js';
@@ -12,9 +12,9 @@ import { espruinoProblems } from './espruino-check.js';
 import { withExpressionBodies } from './expression-bodies.js';
 import { flattened } from './flatten.js';
 import { inlined } from './inline.js';
-import { COMPILED, nativeKernel, PRIMITIVES } from './kernel.js';
+import { COMPILED, KERNEL, nativeKernel, PRIMITIVES } from './kernel.js';
 import { BUILD_ID, CORE, type Homes, SUPPLIED, splitOverlays } from './overlays.js';
-import { edited, parseScript, replacingNames, taggedFunctions } from './source.js';
+import { edited, parseModule, parseScript, replacingNames, taggedFunctions } from './source.js';
 import { untokenised } from './tokens.js';
 
 const MODULES = join(COMPILED, 'modules');
@@ -32,6 +32,27 @@ export async function forBoard(board: Board, ...kernelPlugins: Plugin[]): Promis
     { name: 'board', load: (id) => modules.get(id), transform: unused },
     forEspruino(board.bundleLimitBytes, bytes),
   ];
+}
+
+/**
+ * For a board that interprets the kernel. That is written in many small functions, each of which
+ * would take a millisecond to make. So those that are a single `return` are inlined.
+ */
+export function withKernelInlined(): Plugin {
+  return {
+    name: 'kernel',
+    transform(code, id) {
+      if (!id.startsWith(dirname(KERNEL))) return null;
+      const tags = parseModule(code).body.flatMap((node) => {
+        const declaration = node.type === 'ExportNamedDeclaration' ? node.declaration : node;
+        if (declaration?.type !== 'FunctionDeclaration') return [];
+        const tagged = /@\w+ \*\/\s*$/.test(code.slice(0, node.start));
+        if (tagged || declaration.body.body[0]?.type !== 'ReturnStatement') return [];
+        return { start: node.start, end: node.start, text: () => '/** @inline */ ' };
+      });
+      return edited(code, tags);
+    },
+  };
 }
 
 /** Writes what firmware/modules/installers.d.ts declares, for all modules but those that are `omitted`. */
@@ -69,10 +90,23 @@ function homesIn(chunk: OutputChunk): Homes {
   return homes;
 }
 
+/**
+ * Declares all top-level names with `var`. Only then does the minifier merge an assignment into the
+ * next use of its variable, and only then can a name be declared ahead of the others.
+ */
+function withVar(code: string): string {
+  const edits = parseScript(code).body.flatMap((node) =>
+    node.type === 'VariableDeclaration'
+      ? { start: node.start, end: node.start + node.kind.length, text: () => 'var' }
+      : [],
+  );
+  return edited(code, edits);
+}
+
 /** A name with a `$` is not shortened. The overlays' are about to go, and leave the short ones free. */
 async function minified(chunk: OutputChunk, homes: Homes): Promise<string> {
   const script = chunk.code.replace('export { $ };', '');
-  const plain = withConstants(inlined(flattened(script)));
+  const plain = withVar(withConstants(inlined(flattened(script))));
   const program = parseScript(plain);
   const marked = (name: string): string | undefined =>
     homes.has(`$${name}`) ? `$${name}` : undefined;

@@ -25,7 +25,7 @@ export function committing(): Next {
   const request = requests[slot];
   if (!request) return idle;
   const outcome: Outcome = direct.serve(at.memory, 0);
-  if (outcome !== Outcome.Done) return outcome >= Outcome.Again ? fram.committing : idle;
+  if (outcome !== Outcome.Done) return outcome === Outcome.Again ? fram.committing : idle;
   request.onDone(undefined);
   requests[slot] = undefined;
   direct.retire(at.memory, slot);
