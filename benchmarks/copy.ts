@@ -26,7 +26,7 @@ const LOGGER =
 const PROGRAMS: Record<string, string> = {
   nothing: '0',
   logger: LOGGER,
-  example: `${['"cache_sectors",16', '"policy","adaptive"', '"power_off","auto"'].map((setting) => `spindown.set(${setting},true)`)},${LOGGER}`,
+  example: `${['"policy","adaptive"', '"power_off","auto"'].map((setting) => `spindown.set(${setting},true)`)},${LOGGER}`,
 };
 
 const { positionals, values } = parseArgs({

@@ -6,11 +6,6 @@ import disk, { type FileError } from 'spindown';
 const LOG = 'log.csv';
 const PERIOD_SECONDS = 10;
 
-// A logger changes few sectors, and an Espruino Pico needs the rest of the memory for files.
-// The cache shrinks at once only if the firmware has nothing to do.
-await disk.commit();
-disk.set('cache_sectors', 16, true);
-
 // With an FRAM every line is made safe at once, and the disk starts twice a day.
 const hasFram = disk.status().fram?.state === 'ready';
 // Without one, the disk starts when a line has waited for ten minutes: 144 times a day, which a drive

@@ -5,9 +5,11 @@ export { $ } from './espruino/overlays.js';
 import { commit, standby, sync } from './api/barriers.js';
 import { read, write } from './api/calls.js';
 import { get, help, restoreSettings, set } from './api/configuration.js';
+import { allocate } from './api/memory.js';
 import { offerModules, use } from './api/modules.js';
 import { status } from './api/status.js';
 import { claimI2c, claimPins } from './board/pins.js';
+import { startCache } from './cache/size.js';
 import { startWriteBack } from './cache/write-back.js';
 import { startClock } from './espruino/clock.js';
 import { countBanks, findChips, powerDownMeter } from './kernel/index.js';
@@ -48,7 +50,6 @@ function configure(): void {
     kernel(powerDownMeter);
     kernel(findChips);
   }
-  // Before the cache is made, while memory is still in one piece.
   if (kernel(countBanks)) optionally(() => use('fram'));
   restoreSettings();
 }
@@ -75,8 +76,10 @@ global.spindown = {
   on,
   removeListener,
   use,
+  allocate,
 } satisfies {
   [call in keyof Spindown]: unknown;
 };
+startCache();
 // There is no module if the file runs as a program.
 if (typeof module !== 'undefined') module.exports = global.spindown;

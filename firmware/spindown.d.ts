@@ -13,6 +13,7 @@ export interface Settings {
   dirty_expire_centisecs: number;
   dirty_writeback_centisecs: number;
   laptop_mode: number;
+  /** The most that the cache takes. */
   cache_sectors: number;
   power_off: number | 'off' | 'auto';
   power_off_break_even: number;
@@ -83,6 +84,8 @@ export interface Status {
   spin_ups: { [cause in Cause]?: number };
   /** At the rate of spin-ups so far. Null for the first hour, and while there has been none. */
   projected_life_years: number | null;
+  /** What the cache has. That is less than the setting of this name while memory is short. */
+  cache_sectors: number;
   dirty_sectors: number;
   /** Those dirty sectors that the drive has refused. */
   failed_sectors: number;
@@ -193,6 +196,8 @@ export interface Spindown {
   on(event: 'started' | 'stopping', listener: () => void): void;
   on(event: 'error', listener: (error: Error) => void): void;
   removeListener(event: 'started' | 'stopping' | 'error', listener: (error: Error) => void): void;
+  /** Like `new Uint8Array(bytes)`, but in one piece, and the cache gives way for it. Throws if that is not enough. */
+  allocate(bytes: number): Uint8Array;
   /** Loads an optional module, and returns its calls. */
   use(module: 'files'): Files;
   use(module: 'fram'): Fram;

@@ -1,7 +1,6 @@
 // Changing, listing and restoring the settings.
 
-import { fitsAfterRestart, resize } from '../cache/size.js';
-import { errorOf } from '../espruino/errors.js';
+import { fitCache } from '../cache/size.js';
 import { tidied } from '../espruino/memory.js';
 import { configurePolicy } from '../power/standby-check.js';
 import { emit } from '../runtime/events.js';
@@ -26,11 +25,10 @@ const values = settings as unknown as Values;
 /** What went wrong while the settings were restored. */
 export const bootWarnings: string[] = [];
 
-function apply(name: keyof Settings, value: Value, atBoot?: boolean): void {
+function apply(name: keyof Settings, value: Value): void {
   const needed = moduleFor(name, value);
   if (needed) use(needed);
-  if (name === 'cache_sectors') resize(value as number, atBoot);
-  else values[name] = value;
+  values[name] = value;
   configurePolicy();
   emit('setting', name);
   wake();
@@ -44,21 +42,14 @@ export function get(name?: string): unknown {
 export function set(name: keyof Settings, value: Value, temporary?: boolean): void {
   validate(definitionOf(name, definitions()), value);
   const old = values[name];
-  try {
-    apply(name, value);
-  } catch (error) {
-    if (name !== 'cache_sectors' || !fitsAfterRestart(value as number)) throw error;
-    if (!temporary) save(name, value);
-    throw errorOf(
-      (error as Error).message + ' until a restart' + (temporary ? '' : ', for which it is saved'),
-    );
-  }
+  apply(name, value);
   try {
     if (!temporary) save(name, value);
   } catch (error) {
     apply(name, old);
     throw error;
   }
+  if (name === 'cache_sectors') fitCache();
 }
 
 export function help(): void {
@@ -102,15 +93,13 @@ function startingValues(): string {
 export function restoreSettings(): void {
   // The cache will lie above all that is in use, so these must not stay where the table has left them.
   const both = tidied(JSON.parse(tidied(startingValues()))) as Values[];
+  const defaults = both[0];
   const saved = both[1];
-  Object.assign(values, both[0]);
-  const tries = (name: string, value: Value): boolean =>
-    succeeds(name, value, () => apply(name as keyof Settings, value, true));
-  // The cache comes first, while memory is still in one piece.
-  const sizes = [saved.cache_sectors, settings.cache_sectors, 0];
-  sizes.some((size) => size !== undefined && tries('cache_sectors', size));
-  Object.keys(both[0]).forEach((name) => {
-    if (saved[name] === undefined || name === 'cache_sectors') return;
-    if (!tries(name, saved[name])) apply(name as keyof Settings, both[0][name], true);
+  Object.assign(values, defaults);
+  configurePolicy();
+  Object.keys(defaults).forEach((name) => {
+    if (saved[name] === undefined) return;
+    const restore = (): void => apply(name as keyof Settings, saved[name]);
+    if (!succeeds(name, saved[name], restore)) apply(name as keyof Settings, defaults[name]);
   });
 }

@@ -1,4 +1,5 @@
 // `use()`: the optional modules, which lie above this layer and so are handed to it.
+import { keepHeadroom } from '../cache/size.js';
 import { errorOf } from '../espruino/errors.js';
 import { tidied } from '../espruino/memory.js';
 
@@ -15,5 +16,9 @@ export function offerModules(catalogue: Catalogue): void {
 export function use(name: string): unknown {
   const install = installerOf(name);
   if (!install) throw errorOf('no module is called ' + JSON.stringify(name));
-  return (installed[name] = installed[name] || tidied(install)() || true);
+  if (installed[name]) return installed[name];
+  keepHeadroom();
+  installed[name] = tidied(install)() || true;
+  keepHeadroom();
+  return installed[name];
 }

@@ -4,7 +4,7 @@ import { dirtySectors } from '../cache/size.js';
 import { now } from '../espruino/clock.js';
 import { countLines } from '../kernel/index.js';
 import { State } from '../kernel/lines.js';
-import { kernel } from '../kernel/link.js';
+import { cacheLines, kernel } from '../kernel/link.js';
 import { times } from '../power/accesses.js';
 import { newPowerMode } from '../power/current.js';
 import { projectedLifeYears, wearsOut } from '../power/life.js';
@@ -43,6 +43,7 @@ export function status(): Status {
     seconds: Object.assign({}, seconds),
     spin_ups: Object.assign({}, spinUps),
     projected_life_years: life,
+    cache_sectors: cacheLines,
     dirty_sectors: dirtySectors(),
     failed_sectors: kernel(countLines, State.Failed, 0),
     drive: drive.name,

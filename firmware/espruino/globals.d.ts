@@ -170,6 +170,7 @@ declare function peek8(address: number, count: number): Uint8Array;
 declare function peek16(address: number): number;
 declare function peek32(address: number): number;
 declare function poke8(address: number, values: number | Uint8Array | number[]): void;
+declare function poke8(address: number, repeated: { data: number; count: number }): void;
 declare function poke32(address: number, value: number): void;
 
 /** `new I2C()` is a software bus, on any two pins. */
@@ -223,6 +224,6 @@ declare const global: {
   setTime: typeof setTime;
   setDeepSleep?: unknown;
   spindown: unknown;
-  '\xFF': { timers: object[]; page?: string };
+  '\xFF': { timers: object[]; page?: string; standAside?: unknown };
 };
 declare function eval(code: string): unknown;

@@ -5,10 +5,10 @@ import { ask } from '../api/barriers.js';
 import { read, write } from '../api/calls.js';
 import { get, set } from '../api/configuration.js';
 import { status } from '../api/status.js';
-import { dirtySectors } from '../cache/size.js';
+import { borrow, giveBack } from '../cache/loan.js';
+import { dirtySectors, keepHeadroom } from '../cache/size.js';
 import { now } from '../espruino/clock.js';
 import { errorOf } from '../espruino/errors.js';
-import { allocate } from '../espruino/memory.js';
 import { Kind as Request } from '../kernel/request.js';
 import { endBurst, times } from '../power/accesses.js';
 import { power } from '../power/mode.js';
@@ -22,8 +22,8 @@ import { beginJournal, type Journal } from './journal.js';
 
 interface Bench {
   journal: Journal;
-  /** All requests share it. */
-  data: Uint8Array;
+  /** All requests share it. It is borrowed. */
+  data?: Uint8Array;
   /** Steps as they were fed, and the place of the next in the first batch. */
   batches: Float64Array[];
   next: number;
@@ -66,6 +66,7 @@ export function install(): () => BenchCalls {
 function hold(seconds: number): void {
   if (loan) clearTimeout(loan.timer as number);
   else {
+    keepHeadroom();
     loan = { changes: {}, warn: warn };
     on('status', loan.warn);
   }
@@ -108,7 +109,6 @@ function close(): string[] {
 function open(rows: number, sectors: number, mostInFlight: number): void {
   endBench();
   const b: Bench = {
-    data: allocate(sectors * 512 || 64),
     journal: beginJournal(rows, !sectors),
     batches: [],
     next: 0,
@@ -128,6 +128,7 @@ function open(rows: number, sectors: number, mostInFlight: number): void {
     errorBefore: lastError,
   };
   bench = b;
+  if (sectors) b.data = borrow(sectors * 512);
 }
 
 function endBench(): void {
@@ -135,6 +136,7 @@ function endBench(): void {
   bench.batches = [];
   play(bench);
   bench.journal.end();
+  if (bench.data) giveBack(bench.data);
   bench = undefined;
 }
 
@@ -210,7 +212,7 @@ function play(b: Bench): void {
   }
 }
 
-function begin(code: number, lba: number, wait: number, data: Uint8Array): Promise<unknown> {
+function begin(code: number, lba: number, wait: number, data?: Uint8Array): Promise<unknown> {
   if (code === Kind.Sync) return ask(lba === Safety.Committed ? Request.Commit : Request.Sync);
   if (code === Kind.Standby) return ask(Request.Standby);
   if (code === Kind.CutSupply) {
@@ -218,6 +220,6 @@ function begin(code: number, lba: number, wait: number, data: Uint8Array): Promi
       procedure: () => resolve(power.mode === 'standby' && cutSupply()),
     });
   }
-  const part = new Uint8Array(data.buffer, 0, (code >> Code.SectorsShift) * 512);
+  const part = (data as Uint8Array).subarray(0, (code >> Code.SectorsShift) * 512);
   return (code & Kind.Write ? write : read)(lba, part, wait ? { wait: wait } : undefined);
 }

@@ -2,7 +2,6 @@
 // and tells the user when they cannot. docs/fram.md has the rules.
 import { ask, hookBarriers } from '../api/barriers.js';
 import { drive } from '../ata/drive.js';
-import { reserveForShrinking } from '../cache/size.js';
 import { queueWriteBack } from '../cache/write-back.js';
 import { now } from '../espruino/clock.js';
 import { errorOf } from '../espruino/errors.js';
@@ -45,7 +44,6 @@ export function install(): Fram {
   if (fram.banks) {
     fram.area = allocate(areaBytes(fram.banks));
     locateWith(locating);
-    reserveForShrinking();
     kernel(raise, Alert.Unmounted);
   }
   const listener = review;

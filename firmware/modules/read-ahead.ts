@@ -1,9 +1,9 @@
 // Read-ahead for a sequential reader: has the cache's free lines filled in one burst, and starts the
 // disk just in time for the next.
-import { capacity, dirtySectors } from '../cache/size.js';
+import { dirtySectors } from '../cache/size.js';
 import { now } from '../espruino/clock.js';
 import { cachedFrom, setPrefetchStart } from '../kernel/index.js';
-import { kernel } from '../kernel/link.js';
+import { cacheLines, kernel } from '../kernel/link.js';
 import { Kind, Slot } from '../kernel/request.js';
 import { Lba } from '../kernel/sector.js';
 import { times } from '../power/accesses.js';
@@ -81,7 +81,7 @@ function mayStop(t: number): boolean {
   // A reader that has missed four of its turns is gone.
   if (t > stream.lastAt + 4 * lasts(stream.stride) + 1) stream.reads = 0;
   else if (pays(inHand(stream.next))) return true;
-  else if (pays(capacity - dirtySectors())) fillFrom(stream.next);
+  else if (pays(cacheLines - dirtySectors())) fillFrom(stream.next);
   // With no room to read ahead, single reads may still lie far enough apart.
   else return pays(2 * stream.stride) && times.lastAccess + 1 <= t;
   return false;
@@ -102,7 +102,7 @@ function follow(call: Call): void {
   stream.stride = count;
   stream.next = lba + count;
   if (!streaming()) return;
-  const room = capacity - dirtySectors();
+  const room = cacheLines - dirtySectors();
   const ahead = inHand(lba) - count;
   const low =
     power.mode === 'running' ? ahead * 2 <= room : reserve(ahead) <= startSeconds() + lasts(count);

@@ -5,8 +5,10 @@ import { DONE } from '../api/answers.js';
 import { ask } from '../api/barriers.js';
 import { read, write } from '../api/calls.js';
 import { use } from '../api/modules.js';
+import { borrow, giveBack } from '../cache/loan.js';
+import { keepHeadroom } from '../cache/size.js';
 import { errorOf } from '../espruino/errors.js';
-import { addressOf, allocate } from '../espruino/memory.js';
+import { addressOf } from '../espruino/memory.js';
 import { Kind } from '../kernel/request.js';
 import type { FileError, FileStats, Files, OpenFile } from '../spindown.js';
 import { type File, fs } from './files/state.js';
@@ -29,7 +31,7 @@ interface State extends Session {
   serial: number;
   outcome?: Promise<unknown>;
   frames: number;
-  /** Every piece passes through it. */
+  /** Every piece passes through it. It is borrowed. */
   buffer: Uint8Array;
   file: OpenFile;
   cursor: File;
@@ -48,15 +50,19 @@ export function install(): Transfer {
 }
 
 function begin(tag: string, port: Console, earlier?: State): Session {
+  keepHeadroom();
   // A copy, so that a request that was left hanging neither blocks this transfer nor answers in it.
   const s = Object.assign({}, earlier || {}) as State;
+  if (earlier) dispossess(earlier);
   const takeNow = take;
   s.busy = false;
   s.early = undefined;
   s.put = (at, data) => {
     if (s.busy) s.early = at ? s.early : data;
     else {
-      new Int32Array(s.buffer.buffer).set(new Int32Array(E.toArrayBuffer(data)), at / 4);
+      // `at` may be damaged, and what lies beyond the buffer may be the cache.
+      const words = new Int32Array(s.buffer.buffer, 0, s.buffer.length / 4);
+      words.set(new Int32Array(E.toArrayBuffer(data)), at / 4);
       s.sums = (at ? s.sums : '') + [at, E.CRC32(data), ''];
     }
   };
@@ -68,6 +74,12 @@ function begin(tag: string, port: Console, earlier?: State): Session {
   s.port = port;
   s.serial = 0;
   return s;
+}
+
+/** The buffer is the new session's to give back, so the old one must not go on using it. */
+function dispossess(s: State): void {
+  s.buffer = undefined as never;
+  s.early = undefined;
 }
 
 function take(s: State, serial: number, check: number, head: string, bytes: number): void {
@@ -134,7 +146,7 @@ function performOther(s: State, name: Request[0], first: number, bytes: number):
   if (name === 'grow') return grow(s.cursor, s.chainEnd, first);
   if (name === 'sync') return ask(Kind.Sync);
   if (name === 'close') return close(s);
-  if (name === 'reserve') s.buffer = allocate(first);
+  if (name === 'reserve') s.buffer = borrow(first);
   else if (name === 'discard') return s.partial ? discard(s) : Promise.resolve();
   else if (name === 'leave') return leave(s);
   else if (name !== 'mounted') return callFiles(s, name, first as never, bytes as never);
@@ -155,6 +167,7 @@ function stream(s: State, total: number, fill: Fill): Promise<unknown> {
       return got ? setTimeout(sendFrame, 0) : resolve(0);
     };
     const sendFrame = (): unknown => {
+      if (!s.buffer) return resolve(0);
       const bytes = Math.min(Limit.FrameBytes, got - sent);
       // The address holds only until other code has run.
       s.send(s, Frame.Data, E.memoryArea(addressOf(s.buffer, 1) + sent, bytes), s.serial);
@@ -194,11 +207,14 @@ function statsOf(stats: FileStats): Stats {
   return [stats.size, stats.dir, stats.mtime.getTime() - stats.mtime.getTimezoneOffset() * 60000];
 }
 
-/** Gives back the memory too: a call that looks up a name needs nearly all that the Espruino Pico has. */
+/** The buffer goes back last, since a call on the file that was cut off may still fill it. */
 function close(s: State): Promise<unknown> {
-  const file = s.file;
+  const closed = s.file ? s.file.close() : Promise.resolve();
+  const buffer = s.buffer;
+  const release = (): void => giveBack(buffer);
   s.file = s.buffer = s.cursor = s.chainEnd = undefined as never;
-  return file ? file.close() : Promise.resolve();
+  if (buffer) closed.then(release, release);
+  return closed;
 }
 
 function discard(s: State): Promise<unknown> {

@@ -66,7 +66,7 @@ export function definitions(): Definition[] {
   row('dirty_expire_centisecs', 3000, centisecs, 'cs', 'age at which a dirty sector goes out');
   row('dirty_writeback_centisecs', 500, centisecs, 'cs', 'write-back timer period; 0: none');
   row('laptop_mode', 1, flag, '', 'write dirty sectors at each start and stop');
-  row('cache_sectors', 64, [0, 16384, true], 'sectors', 'write cache size; 0: none');
+  row('cache_sectors', 64, [0, 16384, true], 'sectors', 'the most that the cache takes; 0: none');
   row('power_off', 'off', seconds, 's', 'standby time before a supply cut', ['off', 'auto']);
   row('power_off_break_even', 30, seconds, 's', 'standby time that costs as much as a cut');
   row('max_spin_ups_per_day', 0, [0, 60000, true], '', 'wear budget for any 24 hours; 0: none');

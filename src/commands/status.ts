@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { wearsOut } from '../../firmware/power/life.js';
-import type { Status } from '../../firmware/spindown.js';
+import type { Settings, Status } from '../../firmware/spindown.js';
 import { printJson } from '../common/terminal.js';
 import { wearAdvice } from '../energy/wear-advice.js';
 import type { Link, PortOptions } from '../link/link.js';
@@ -19,7 +19,10 @@ const CLEAR_SCREEN = '\x1b[H\x1b[J';
 async function advisedStatus(link: Link): Promise<Status> {
   const status = await link.evaluate<Status>('spindown.status()');
   if (wearsOut(status.projected_life_years)) {
-    const advice = wearAdvice(status, status.uptime, await link.evaluate('spindown.get()'));
+    const settings = await link.evaluate<Settings>('spindown.get()');
+    // An older firmware's cache has what the setting says.
+    settings.cache_sectors = status.cache_sectors ?? settings.cache_sectors;
+    const advice = wearAdvice(status, status.uptime, settings);
     status.warnings = status.warnings.map((text) =>
       text.replace(/(?<= years); see .*/, `. ${advice}`),
     );

@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { UserError } from '../common/errors.js';
 import { printable } from '../common/terminal.js';
 import { literal, parseReply } from './encode.js';
+import { isAbandonment, isOutOfMemory, OutOfMemory } from './out-of-memory.js';
 import { openPort, type Port } from './port.js';
 
 export interface PortOptions {
@@ -24,7 +25,12 @@ const GREETING_SECONDS = 10;
 /** What is kept of a line that never ends. */
 const LONGEST_LINE = 1 << 22;
 
+/** A question that is still open so long after memory ran out was abandoned with the rest. */
+const ABANDONED_SECONDS = 5;
+
 interface Question {
+  /** Whether the board has abandoned some code since it was asked. */
+  interrupted?: boolean;
   resolve(value: unknown): void;
   reject(error: Error): void;
 }
@@ -40,6 +46,9 @@ function questionLine(tag: string, expression: string): string {
 export class Link {
   /** Takes each line that is not an answer, such as what the user's program prints. */
   onLine = (_line: string): void => {};
+
+  /** Whether the board has said that it has run out of memory. */
+  ranOutOfMemory = false;
 
   private readonly questions = new Map<string, Question>();
   private partialLine = '';
@@ -65,9 +74,11 @@ export class Link {
     const tag = randomBytes(4).toString('hex');
     let timer: NodeJS.Timeout;
     return new Promise<unknown>((resolve, reject) => {
-      this.questions.set(tag, { resolve, reject });
+      const question: Question = { resolve, reject };
+      const silence = `no answer from ${this.name} within ${timeoutSeconds} s`;
+      this.questions.set(tag, question);
       timer = setTimeout(
-        () => reject(new UserError(`no answer from ${this.name} within ${timeoutSeconds} s`)),
+        () => reject(question.interrupted ? new OutOfMemory() : new UserError(silence)),
         Math.min(timeoutSeconds * 1000, 2 ** 31 - 1),
       );
       this.port.stream.write(questionLine(tag, expression), 'latin1');
@@ -112,7 +123,17 @@ export class Link {
       .replace(/\r$/, '')
       .replace(/^.*\r|^>/s, '')
       .replace('\x1b[J', '');
+    this.noteShortage(printed);
     this.onLine(Buffer.from(printed, 'latin1').toString());
+  }
+
+  private noteShortage(line: string): void {
+    const open = [...this.questions.values()];
+    if (isAbandonment(line)) for (const question of open) question.interrupted = true;
+    if (!isOutOfMemory(line)) return;
+    this.ranOutOfMemory = true;
+    for (const { reject } of open)
+      setTimeout(() => reject(new OutOfMemory()), ABANDONED_SECONDS * 1000).unref();
   }
 }
 
@@ -125,6 +146,7 @@ export async function openLink(options: PortOptions = {}): Promise<Link> {
     return link;
   } catch (error) {
     await link.close();
+    if (error instanceof OutOfMemory) throw error;
     throw new UserError(`${(error as Error).message}; is Espruino's console there?`);
   }
 }

@@ -5,6 +5,10 @@ import { describePlace, type Mapped } from '../toolchain/program/places.js';
 const CALL = /^ {4}at (?:\S+ \()?([^\s:]*):\d+:(\d+)\)?$/;
 const CARET = /^ *\^$/;
 const CUT = '...';
+/** The first call of the trace follows on the same line. */
+const OUT_OF_MEMORY = /^OUT OF MEMORY(.*)/;
+/** Espruino says this of each piece of code that it then has to abandon. */
+const AFTERMATH = /^(Execution Interrupted|New interpreter error|ERROR: Ctrl-C while processing)/;
 
 export class ProgramOutput {
   /** Whether the board has reported an error that nothing caught. */
@@ -12,6 +16,7 @@ export class ProgramOutput {
 
   private call: string[] = [];
   private lastPlace = '';
+  private outOfMemory = false;
 
   /** A stored program's code begins `offset` bytes into its file. */
   constructor(
@@ -21,17 +26,27 @@ export class ProgramOutput {
   ) {}
 
   take(line: string): void {
-    if (!this.call.length && !CALL.test(line)) {
-      this.failed ||= /^(Uncaught |OUT OF MEMORY)/.test(line);
+    const [, firstCall] = line.match(OUT_OF_MEMORY) ?? [];
+    if (firstCall !== undefined) this.beginOutOfMemory(firstCall);
+    else if (this.outOfMemory && AFTERMATH.test(line)) this.call = [];
+    else if (!this.call.length && !CALL.test(line)) {
+      this.failed ||= line.startsWith('Uncaught ');
       this.lastPlace = '';
       this.print(line);
     } else if (this.call.push(line) === 3) this.printCall(this.call.splice(0));
   }
 
+  private beginOutOfMemory(firstCall: string): void {
+    if (!this.outOfMemory) this.print('Out of memory: the program needs more than the board has.');
+    this.failed = this.outOfMemory = true;
+    this.lastPlace = '';
+    this.call = CALL.test(firstCall) ? [firstCall] : [];
+  }
+
   /** Calls within the firmware and the compiler's own functions would tell the user nothing. */
   private printCall(lines: string[]): void {
     if (!CARET.test(lines[2])) {
-      lines.forEach(this.print);
+      if (!this.outOfMemory) lines.forEach(this.print);
       return;
     }
     const column = this.columnOf(lines);

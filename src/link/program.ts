@@ -31,6 +31,10 @@ export interface RunOptions extends CopyOptions {
 export const SAVED_OPENING = '(function(){';
 /** The global that holds the text while it is on its way. */
 const TEXT = 'global.spindownProgram';
+/** The global that holds the function that ends the cache's wait for the program to start. */
+const CLAIM = 'global.spindownClaim';
+/** For the firmware's work, and what a text in pieces takes more. */
+const RESERVED_VARIABLES = 800;
 const POLL_MS = 200;
 
 async function checkNeeds(link: Link, { globals, modules }: CompiledProgram): Promise<void> {
@@ -86,12 +90,23 @@ async function save(link: Link, code: string, options: RunOptions): Promise<void
   });
 }
 
+/** As at power-up, the program starts with all of memory. An older firmware keeps its cache. */
+async function setCacheAside(link: Link): Promise<void> {
+  const standAside = 'global["\\xFF"].standAside';
+  await link.evaluate(`void (${CLAIM} = ${standAside} ? ${standAside}() : () => 0)`);
+}
+
+const CLAIM_SOON = `setTimeout(${CLAIM}, 0), delete ${CLAIM}`;
+
 /** In RAM the text is there twice: whole, and once more in the functions that it defines. */
 async function send(link: Link, code: string, options: RunOptions): Promise<void> {
   await endProgram(link, options);
+  await setCacheAside(link);
   const { free, blocksize } = await link.evaluate<Record<string, number>>('process.memory()');
-  if ((2 * code.length) / blocksize > free)
+  if ((2 * code.length) / blocksize > free - RESERVED_VARIABLES) {
+    await link.evaluate(`(${CLAIM_SOON})`);
     throw new UserError(`the program's ${code.length} bytes do not fit into RAM: try --save`);
+  }
   await link.evaluate(`${TEXT} = ""`);
   for (let at = 0; at < code.length; at += PIECE_BYTES)
     await link.evaluate(`void (${TEXT} += ${literal(code.slice(at, at + PIECE_BYTES))})`);
@@ -110,18 +125,28 @@ export async function install(
   await (options.save ? save : send)(link, program.code, options);
 }
 
-/** Resolves when the program has ended, which one with an interval or a listener never does. */
+/** Resolves when the program runs out of memory or ends, which one with an interval or a listener never does. */
 export async function start(
   link: Link,
   { canEnd }: CompiledProgram,
   options: RunOptions,
 ): Promise<void> {
   const text = options.save ? call(`${STORAGE}.read`, PROGRAM_FILE) : TEXT;
+  if (options.save) await setCacheAside(link);
   // From a timer, an error is reported as it would be at power-up.
-  await link.evaluate(`(setTimeout(new Function(${text}), 0), delete ${TEXT})`, DISK_SECONDS);
-  while (link.connected) {
-    await sleep(POLL_MS);
-    if (canEnd && (await link.evaluate(`global.${PENDING} === 0`, Infinity))) return;
+  const launch = `(setTimeout(new Function(${text}), 0), delete ${TEXT}, ${CLAIM_SOON})`;
+  const ended = (): Promise<boolean> => link.evaluate(`global.${PENDING} === 0`, Infinity);
+  link.ranOutOfMemory = false;
+  try {
+    await link.evaluate(launch, DISK_SECONDS);
+    while (link.connected) {
+      await sleep(POLL_MS);
+      if (link.ranOutOfMemory || (canEnd && (await ended()))) return;
+    }
+  } catch (error) {
+    // The program's output has told of that.
+    if (link.ranOutOfMemory) return;
+    throw error;
   }
   throw new UserError(`lost the connection to ${link.name}`);
 }

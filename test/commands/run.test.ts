@@ -96,9 +96,6 @@ describe('a piped console', () => {
   });
 });
 
-const CACHE_SIZES = `[400, 128, 80, 64].map(sectors => {
-  try { spindown.set("cache_sectors", sectors, true); } catch (error) { return error.message; }
-})`;
 const BYTES = 'E.toString([65, 66], "c", new Uint8Array([67]), 68, { data: 69, count: 2 })';
 
 describe('the modelled board', () => {
@@ -118,12 +115,6 @@ describe('the modelled board', () => {
       'undefined',
     ]);
     expect(await link.evaluate('new Date().getFullYear()')).toBe(2000);
-    expect(await link.evaluate(CACHE_SIZES)).toEqual([
-      'no room for a cache of 400 sectors',
-      'no room for a cache of 128 sectors',
-      'no room for a cache of 80 sectors until a restart',
-      null,
-    ]);
     for (const code of [
       'LED1.set()',
       'analogRead(A5)',
@@ -150,16 +141,12 @@ onEachBoard('programs', ({ name, images }) => {
     expect(printed.match(/Uncaught/g)).toHaveLength(1);
   });
 
-  it('find the memory that the modelled board tells of', async () => {
+  it('make strings of bytes as on the modelled board', async () => {
     const links = [
       await linkTo(await emulatedSim(images)),
       (await virtualSim({ board: name })).link,
     ];
-    const onBoth = <T>(code: string) => Promise.all(links.map((link) => link.evaluate<T>(code)));
-    await onBoth('spindown.sync()');
-    const [emulated, modelled] = await onBoth<number>('process.memory().free');
-    expect(Math.abs(modelled - emulated)).toBeLessThan(200);
-    const [there, here] = await onBoth(`[${BYTES}, ${CACHE_SIZES}]`);
+    const [there, here] = await Promise.all(links.map((link) => link.evaluate(BYTES)));
     expect(here).toEqual(there);
   });
 });

@@ -115,29 +115,6 @@ describe('write-back', () => {
     expect([r.durable(0, 40), r.durable(100, 9)]).toEqual([pattern(1, 40), pattern(2, 9)]);
   });
 
-  it('saves a size that only a restart has room for, and refuses one that has none', () => {
-    const r = rig({ cache_sectors: 32 });
-    r.board.freeVariables = 3000;
-    expect(() => r.spindown.set('cache_sectors', 128)).toThrow(
-      /^no room for a cache of 128 sectors$/,
-    );
-    expect(() => r.spindown.set('cache_sectors', 64)).toThrow('until a restart');
-    expect(r.spindown.get('cache_sectors')).toBe(32);
-    r.spindown.set('cache_sectors', 48, true);
-    r.board.freeVariables = 4000;
-    expect(r.board.boot().spindown.get('cache_sectors')).toBe(64);
-  });
-
-  it('refuses a size that has no room at once, dirty or not, and saves nothing', () => {
-    const r = rig();
-    r.write(1, pattern(1));
-    r.board.freeVariables = 1700;
-    expect(() => r.spindown.set('cache_sectors', 9999)).toThrow('no room');
-    expect([r.spindown.get('cache_sectors'), r.read(1), r.take()]).toEqual([64, pattern(1), []]);
-    r.board.freeVariables = Infinity;
-    expect(r.board.boot().spindown.get('cache_sectors')).toBe(64);
-  });
-
   it.each(['registers', 'machine-code'] as const)(
     'acts as a plain array of sectors (%s)',
     (attachment) => {

@@ -1,5 +1,6 @@
 // The power task's short way through a `commit()` that the FRAM can serve. A logger makes one for every
 // line, and the general way keeps the board awake for 60 ms more, mostly to review every timer.
+import { keepHeadroom } from '../../cache/size.js';
 import { stopTimer } from '../../cache/write-back.js';
 import { Alert } from '../../kernel/fram/state.js';
 import { nextOffDiskCommit } from '../../kernel/index.js';
@@ -35,4 +36,5 @@ export function committing(): Next {
   rest(idle);
   stopTimer();
   keepWatch(false);
+  keepHeadroom();
 }

@@ -2,9 +2,8 @@
 // is written gets its clusters and its size first, so that a piece needs neither the FAT nor the folder.
 // Until the pieces have come it holds whatever the disk held, which only a temporary name can afford.
 import { read, write } from '../../api/calls.js';
-import { capacity } from '../../cache/size.js';
 import { cachedFrom, setPrefetchStart } from '../../kernel/index.js';
-import { kernel } from '../../kernel/link.js';
+import { cacheLines, kernel } from '../../kernel/link.js';
 import { Kind, Slot } from '../../kernel/request.js';
 import { Lba } from '../../kernel/sector.js';
 import { queueOwn, requests } from '../../power/requests.js';
@@ -63,7 +62,7 @@ export function movePiece(
   const next = lba + bytes / 512;
   if (
     end < file.bytes &&
-    capacity > (bytes / 512) * Pieces.WorthAFill &&
+    cacheLines > (bytes / 512) * Pieces.WorthAFill &&
     !requests[Slot.Prefetch] &&
     kernel(cachedFrom, next % Lba.HighUnit, next / Lba.HighUnit) < next - lba
   )

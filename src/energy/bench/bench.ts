@@ -78,6 +78,7 @@ export function bench(link: Link, source: Trace, options: BenchOptions): Promise
     const profile = { ...options.profile, sectors: driveSectors };
     // A policy whose module the board lacks should fail now, and not after hours.
     for (const policy of policies) await board.set('policy', policy);
+    await takeUpCacheSize(board);
     await session.hold(trace.requests.length * (policies.length + 1) * REPLAY_SECONDS_PER_REQUEST);
     const predictions = predict(trace, { ...options, profile }, board);
 
@@ -96,6 +97,17 @@ export function bench(link: Link, source: Trace, options: BenchOptions): Promise
     }
     return outcome;
   });
+}
+
+/** The predictions and the results' settings are for the cache that the board has room for. */
+async function takeUpCacheSize({ session, settings }: Borrowed): Promise<void> {
+  const sectors = await session.cacheSectors();
+  if (sectors >= settings.cache_sectors) return;
+  notice(
+    `the board's memory leaves the cache ${sectors} of its ${settings.cache_sectors} sectors: ` +
+      'the figures are for that size',
+  );
+  settings.cache_sectors = sectors;
 }
 
 function emptyBench(board: Borrowed, trace: Trace, profile: DriveProfile): Bench {
@@ -174,11 +186,18 @@ async function run(
     if (to && to.uptime > from.uptime) {
       const predictedJoules = finished ? prediction.energyJoules : null;
       const result = { policy, complete: finished, ...between(from, to), predictedJoules };
+      result.warnings.push(...(await cacheFaults(board)));
       result.warnings.push(...linkFaults(board, lateSeconds, from.uptime, to.uptime));
       outcome.results.push(result);
       outcome.log.runs.push({ policy, from: from.uptime, to: to.uptime, predictedJoules });
     }
   }
+}
+
+async function cacheFaults({ session, settings }: Borrowed): Promise<string[]> {
+  const before = settings.cache_sectors;
+  const after = await session.cacheSectors().catch(() => before);
+  return after === before ? [] : [`the cache has changed from ${before} to ${after} sectors`];
 }
 
 function linkFaults(

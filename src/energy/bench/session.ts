@@ -8,6 +8,7 @@ import { notice, printable } from '../../common/terminal.js';
 import { call } from '../../link/encode.js';
 import { provideModules } from '../../link/flash/host-modules.js';
 import { BoardError, type Link } from '../../link/link.js';
+import { OutOfMemory } from '../../link/out-of-memory.js';
 import { explainRefusal } from '../../link/refused-setting.js';
 import { Journal } from './recording.js';
 import type { Step } from './steps.js';
@@ -30,7 +31,7 @@ export interface Watch {
 interface Memory {
   free: number | null;
   blocksize: number;
-  buffersUncounted?: boolean;
+  smallBuffersUncounted?: boolean;
 }
 
 const BENCH = 'spindown.use("bench")()';
@@ -39,6 +40,8 @@ const ROW_BYTES = Field.Count * 8;
 const RESERVED_VARIABLES = 950;
 /** The most is the firmware's own limit. Each takes about so many bytes. */
 const IN_FLIGHT = { least: 4, most: 16, bytes: 1024 };
+/** For a request of the usual 4 KiB, the cache lends its lines if it must. */
+const LENT_SECTORS = 8;
 const ROWS = { least: 24, most: 16_384 };
 const LARGEST_BATCH_ROWS = 512;
 /** Each look holds up the interpreter. This is in the board's time, and its bounds in ours. */
@@ -93,20 +96,21 @@ export class Session {
   /** With no sectors the board records its program's requests, and plays none. */
   async open(wantedSectors: number): Promise<void> {
     const { link } = this;
-    const { free, blocksize, buffersUncounted } = await link.evaluate<Memory>('process.memory()');
-    const spareBytes = ((free ?? Infinity) - RESERVED_VARIABLES) * blocksize;
+    const memory = await link.evaluate<Memory>('process.memory()');
+    const spareBytes = ((memory.free ?? Infinity) - RESERVED_VARIABLES) * memory.blocksize;
     const { rows, inFlight, roomSectors } = divide(spareBytes);
-    // A fast clock needs a long journal, and the modelled board limits only each buffer's size.
-    this.rows = buffersUncounted ? clamp(Math.floor(spareBytes / ROW_BYTES), ROWS) : rows;
+    // A fast clock needs a long journal, and on the modelled board the queue takes no memory.
+    const ampleRows = clamp(Math.floor((spareBytes - roomSectors * 512) / ROW_BYTES), ROWS);
+    this.rows = memory.smallBuffersUncounted ? Math.max(rows, ampleRows) : rows;
+    const mostSectors = Math.min(wantedSectors, Math.max(roomSectors, LENT_SECTORS));
     // Free memory may be in pieces.
-    for (this.sectors = Math.min(wantedSectors, roomSectors); ; this.sectors >>= 1) {
+    for (this.sectors = mostSectors; ; this.sectors >>= 1) {
       try {
         await link.evaluate(call(`${BENCH}.open`, this.rows, this.sectors, inFlight));
         break;
       } catch (error) {
         if (!(error instanceof BoardError && error.message.startsWith('no room'))) throw error;
-        if (this.sectors > 1) continue;
-        throw new UserError('the board is short of memory: lower cache_sectors, or reset it');
+        if (this.sectors <= 1) throw new OutOfMemory();
       }
     }
     this.openedAt = (await this.look()).uptime;
@@ -149,6 +153,11 @@ export class Session {
   /** As a mark would give them now. */
   async totals(): Promise<Totals> {
     return readTotals(totalsOf(await this.link.evaluate('spindown.status()')));
+  }
+
+  /** What the cache has now, which is less than `cache_sectors` if memory is short. */
+  cacheSectors(): Promise<number> {
+    return this.link.evaluate('spindown.status().cache_sectors');
   }
 
   rest(): Promise<void> {

@@ -4,6 +4,7 @@ import { UserError } from '../../common/errors.js';
 import { printable } from '../../common/terminal.js';
 import type { DriveProfile } from '../../formats/drive.js';
 import { snapshotFile } from '../../link/flash/saved-settings.js';
+import { isAbandonment } from '../../link/out-of-memory.js';
 import { savedFile } from '../../link/program.js';
 import { DiskImage } from '../../virtual/drive/disk-image.js';
 import type { Platters } from '../../virtual/drive/medium.js';
@@ -28,6 +29,7 @@ export interface Setup {
 
 /** Without USB nobody would see an error, so this boot file keeps the first. */
 const UNCAUGHT = 'global.spindownUncaught';
+const ANSWER_SECONDS = 30;
 const KEEP_UNCAUGHT = `process.on("uncaughtException",e=>{${UNCAUGHT}=${UNCAUGHT}||""+e})`;
 
 /** A disk image, or else one empty volume. */
@@ -77,9 +79,28 @@ export function emulatedBoard(setup: Setup, image: string): Emulator {
   return emulator.boot();
 }
 
+/** A board whose memory is full cannot even answer. */
+function ranOutOfMemory(emulator: Emulator): boolean {
+  const from = emulator.printed.length;
+  try {
+    return (emulator.evaluate('E.getErrorFlags()', ANSWER_SECONDS) as string[]).includes('MEMORY');
+  } catch {
+    if (
+      emulator.printed
+        .slice(from)
+        .split(/[\r\n>]+/)
+        .some(isAbandonment)
+    )
+      return true;
+    throw new UserError('the program never lets the board answer');
+  }
+}
+
 /** Plugs USB in, and asks how the run has gone. */
 export function inspect(emulator: Emulator): { status: Status; settings: Settings } {
   emulator.plugUsb();
+  if (ranOutOfMemory(emulator))
+    throw new UserError('the program failed: it needs more memory than the board has');
   const uncaught = emulator.evaluate(UNCAUGHT);
   if (uncaught) throw new UserError(`the program failed: ${printable(`${uncaught}`)}`);
   return {

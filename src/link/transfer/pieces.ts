@@ -1,21 +1,22 @@
 // Moves a long stretch of bytes in pieces that the board has room for.
 import type { Request } from '../../../firmware/modules/transfer-calls.js';
-import { UserError } from '../../common/errors.js';
-import { FRESH_LINE } from '../link.js';
+import { DISK_SECONDS } from '../link.js';
+import { OutOfMemory } from '../out-of-memory.js';
 import type { Channel } from './channel.js';
 
 /** How much one request reads, and so has to read again after a fault: about a second's worth. */
 const STRETCH_BYTES = 32 << 10;
-/** So much goes past the cache of 16 sectors that a logger has, which is quicker than through it. */
+/** Larger pieces would gain little: the link is the limit. */
 const PIECE_BYTES = 8192;
 /** Each piece costs a command of the drive, so where memory is plentiful a file is read in larger ones. */
 const LARGE_PIECE_BYTES = 16 << 10;
 /** What the driver, a packet and the user's program need for their work. */
 const RESERVED_VARIABLES = 420;
-/** Defragmenting holds the Espruino Pico for two to four seconds, as long as the work for so many pieces. */
-const PIECES_WORTH_DEFRAGMENTING = 128;
-/** The user's program may be in the middle of a call that takes memory for a moment. */
-const DEFRAGMENTATIONS = 3;
+
+interface Memory {
+  free: number | null;
+  blocksize: number;
+}
 
 const wholeSectors = (bytes: number): number => Math.ceil(bytes / 512) * 512;
 
@@ -26,30 +27,26 @@ export async function reserve(
   onlyReads = false,
 ): Promise<number> {
   const { link } = channel;
-  const { free, blocksize } = await link.evaluate<{ free: number | null; blocksize: number }>(
-    'process.memory()',
+  const [{ free, blocksize }, cacheSectors] = await link.evaluate<[Memory, number]>(
+    '[process.memory(), spindown.status().cache_sectors]',
   );
-  const roomBytes = ((free ?? Infinity) - RESERVED_VARIABLES) * blocksize;
-  const most = Math.max(512, Math.min(PIECE_BYTES, roomBytes, wholeSectors(totalBytes))) & ~511;
+  const freeBytes = ((free ?? Infinity) - RESERVED_VARIABLES) * blocksize;
   const fits = (bytes: number): Promise<boolean> =>
     channel.request(['reserve', bytes]).then(
       () => true,
       (error) => (error.message.startsWith('no room') ? false : Promise.reject(error)),
     );
-  const large = onlyReads && totalBytes > PIECE_BYTES && roomBytes > 2 * LARGE_PIECE_BYTES;
+  const large = onlyReads && totalBytes > PIECE_BYTES && freeBytes > 2 * LARGE_PIECE_BYTES;
   if (large && (await fits(LARGE_PIECE_BYTES))) return LARGE_PIECE_BYTES;
-  const largest = async (least: number): Promise<number | undefined> => {
-    for (let bytes = most; bytes >= Math.max(least, 512); bytes = (bytes * 0.75) & ~511)
-      if (await fits(bytes)) return bytes;
-  };
-  let bytes = await largest(Math.min(most, totalBytes / PIECES_WORTH_DEFRAGMENTING));
-  for (let round = 0; !bytes && round < DEFRAGMENTATIONS; round++) {
-    // As a line of its own: within a promise's code it would lose that promise's handlers.
-    link.port.stream.write(`${FRESH_LINE}E.defrag && E.defrag()\n`, 'latin1');
-    bytes = await largest(0);
-  }
-  if (bytes) return bytes;
-  throw new UserError('the board is short of memory: lower cache_sectors, and restart it');
+
+  // What the free memory lacks the cache lends, once its dirty sectors are out of the way.
+  const roomBytes = Math.max(freeBytes, cacheSectors * 512);
+  const most = Math.max(512, Math.min(PIECE_BYTES, roomBytes, wholeSectors(totalBytes))) & ~511;
+  if (await fits(most)) return most;
+  await link.evaluate('spindown.commit()', DISK_SECONDS).catch(() => {});
+  for (let bytes = most; bytes >= 512; bytes = (bytes * 0.75) & ~511)
+    if (await fits(bytes)) return bytes;
+  throw new OutOfMemory();
 }
 
 /** Asks for whole sectors, so it may bring more than `totalBytes`. */

@@ -129,6 +129,7 @@ export function nativeFunctions(attachment: Attachment, hardware: Hardware, file
         // What the drive throws must end the run, not be handled as a disk error.
         try {
           memory.load(address - 1, 2);
+          memory.noteKernelAt(a);
           result = native(a | 0, b | 0, c | 0, d | 0) | 0;
         } catch (error) {
           loop.abort(error);
@@ -175,12 +176,18 @@ export function pinFunctions({ loop, memory, ports }: Hardware): Record<string, 
         levels.reduce((word, { port, bit }) => word * 2 + ((ports.input(port) >> bit) & 1), 0),
       );
     },
-    peek8: (address: number, count = 1) =>
-      count > 1 ? Uint8Array.from(memory.bytes(address, count)) : memory.load(address, 1),
-    poke8: (address: number, values: number | number[]) =>
-      typeof values === 'number'
-        ? memory.store(address, 1, values)
-        : memory.bytes(address, values.length).set(values),
+    peek8(address: number, count = 1): number | Uint8Array {
+      const header = memory.headerAt(address);
+      if (header) return new Uint8Array(Int32Array.of(header.length).buffer);
+      return count > 1 ? Uint8Array.from(memory.bytes(address, count)) : memory.load(address, 1);
+    },
+    poke8(address: number, values: number | number[] | { data: number; count: number }): void {
+      const header = memory.headerAt(address);
+      if (typeof values === 'number') memory.store(address, 1, values);
+      else if ('count' in values) memory.bytes(address, values.count).fill(values.data);
+      else if (header) header.length = Buffer.from(values).readUIntLE(0, values.length);
+      else memory.bytes(address, values.length).set(values);
+    },
     peek32: (address: number) => memory.load(address, 4) >>> 0,
     poke32: (address: number, word: number) => memory.store(address, 4, word),
   };

@@ -89,6 +89,7 @@ export class VirtualBoard implements Hardware {
   readonly extraE: Globals = {};
   /** May change the globals at each boot, before any code sees them. */
   adaptGlobals = (_globals: Globals): void => {};
+  beforeSavedProgram = (_code: string): void => {};
 
   private readonly attachment: Attachment;
   private global: Context = {};
@@ -122,6 +123,7 @@ export class VirtualBoard implements Hardware {
    */
   boot(bootFiles: boolean | 'reset' = true): this {
     this.loop.clear();
+    this.memory.forgetKernel();
     this.loop.seconds += 1e-3;
     this.ports.release();
     this.i2c.drive(true, true);
@@ -131,9 +133,10 @@ export class VirtualBoard implements Hardware {
     for (const name of bootFiles ? ['.boot0', '.boot1', '.boot2', '.boot3', ...program] : []) {
       const code = this.storage.read(name);
       try {
+        if (code && name === '.bootcde') this.beforeSavedProgram(code);
         if (code) this.evaluate(code, undefined, name);
       } catch (error) {
-        this.loop.uncaught(error);
+        if (!this.loop.shortage.resume()) this.loop.uncaught(error);
       }
     }
     return this;

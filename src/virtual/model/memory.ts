@@ -4,9 +4,23 @@
 const BASE = 0x3000_0000;
 const WINDOW_BITS = 24;
 const WINDOWS = 16;
+/** A buffer's header is the variable before it, and no variable is larger. */
+const HEADER_BYTES = 16;
+
+/** What all views of one `ArrayBuffer` share. */
+interface Backing {
+  /** As its header has it. What lies beyond has been freed. */
+  length: number;
+  /** Whether it is a chain of small pieces, which has no address. */
+  scattered?: boolean;
+  hasHeldKernel?: boolean;
+}
 
 interface Placed {
   bytes: Buffer;
+  backing: Backing;
+  /** Where it begins in that. */
+  start: number;
   /** How far past a word boundary it begins. */
   skew: number;
   /** How many of the moves it has been through, or was too young for. */
@@ -15,6 +29,7 @@ interface Placed {
 
 export class Memory {
   private readonly placed = new WeakMap<ArrayBufferView, Placed>();
+  private readonly backings = new WeakMap<ArrayBufferLike, Backing>();
   private readonly windows: (Placed | undefined)[] = [];
   /** A bit for each window whose address has been asked for since it last died. */
   private alive = 0;
@@ -25,6 +40,7 @@ export class Memory {
   /** The machine code's file, whose window no other buffer is given. */
   private file: Buffer | undefined;
   private fileWindow = -1;
+  private kernel: Backing | undefined;
   private moves = 0;
   private nextSkew = (): number => 0;
 
@@ -33,6 +49,7 @@ export class Memory {
     // Espruino chains the blocks of a tiny array instead of keeping it in one piece.
     if (view.buffer.byteLength < 32) return 0;
     const placed = this.place(view);
+    if (placed.backing.scattered) return 0;
     let window = this.windows.indexOf(placed);
     if (window < 0) {
       do window = this.next++ % WINDOWS;
@@ -46,6 +63,34 @@ export class Memory {
 
   expire(): void {
     this.alive = 0;
+  }
+
+  /** Lets go of the buffers whose addresses have died, so that Node can free them. */
+  forgetExpired(): void {
+    for (const window of this.windows.keys())
+      if (!this.isAlive(window) && window !== this.fileWindow) this.windows[window] = undefined;
+  }
+
+  scatter(buffer: ArrayBufferLike): void {
+    this.backingOf(buffer).scattered = true;
+  }
+
+  /** The size of the buffer that the kernel was last called with. */
+  get kernelBytes(): number {
+    return this.kernel?.length ?? 0;
+  }
+
+  noteKernelAt(address: number): void {
+    this.kernel = this.windows[(address - BASE) >> WINDOW_BITS]?.backing;
+    if (this.kernel) this.kernel.hasHeldKernel = true;
+  }
+
+  forgetKernel(): void {
+    this.kernel = undefined;
+  }
+
+  hasHeldKernel(buffer: ArrayBufferLike): boolean {
+    return this.backings.get(buffer)?.hasHeldKernel === true;
   }
 
   /** As `E.defrag()` and a compaction of Storage may: every buffer gets another address, `skew()` bytes past a word boundary. */
@@ -73,6 +118,14 @@ export class Memory {
     return address >>> 28 === BASE >>> 28;
   }
 
+  /** The buffer whose header lies at that address, if any. */
+  headerAt(address: number): Backing | undefined {
+    const after = address + HEADER_BYTES;
+    const window = this.windows[(after - BASE) >> WINDOW_BITS];
+    const before = window && this.offset(window, after) < HEADER_BYTES;
+    return before && !window.start ? window.backing : undefined;
+  }
+
   bytes(address: number, length: number): Buffer {
     const window = this.window(address, length);
     const offset = this.offset(window, address);
@@ -97,11 +150,19 @@ export class Memory {
     return ((this.alive >> window) & 1) === 1;
   }
 
+  private backingOf(buffer: ArrayBufferLike): Backing {
+    const backing = this.backings.get(buffer) ?? { length: buffer.byteLength };
+    this.backings.set(buffer, backing);
+    return backing;
+  }
+
   private place(view: ArrayBufferView): Placed {
     let placed = this.placed.get(view);
     if (!placed) {
       const bytes = Buffer.from(view.buffer, view.byteOffset, view.byteLength);
-      placed = { bytes, skew: view.byteOffset & 3, moves: this.moves };
+      const backing = this.backingOf(view.buffer);
+      const start = view.byteOffset;
+      placed = { bytes, backing, start, skew: start & 3, moves: this.moves };
       this.placed.set(view, placed);
     }
     if (placed.moves < this.moves)
@@ -117,7 +178,8 @@ export class Memory {
     const index = (address - BASE) >> WINDOW_BITS;
     const window = this.isAlive(index) ? this.windows[index] : undefined;
     const offset = window ? this.offset(window, address) : -1;
-    const within = window && offset >= 0 && length >= 0 && offset + length <= window.bytes.length;
+    const end = window ? Math.min(window.bytes.length, window.backing.length - window.start) : 0;
+    const within = window && offset >= 0 && length >= 0 && offset + length <= end;
     if (!within || address % alignment)
       throw new Error(`a fault on ${length} bytes at 0x${address.toString(16)}`);
     return window;

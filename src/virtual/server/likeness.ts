@@ -3,13 +3,11 @@
 import { runInNewContext } from 'node:vm';
 import { STANDARD_GLOBALS } from '../../toolchain/program/library.js';
 import type { VirtualBoard } from '../model/board.js';
+import type { HeapSize } from '../model/heap.js';
+import { limitMemory } from './limited-memory.js';
 
-interface Likeness {
+interface Likeness extends HeapSize {
   storageKiB: number;
-  variables: number;
-  bytesPerVariable: number;
-  /** With the firmware running and no cache, on the emulated board. */
-  freeVariables: number;
   /** Where its clock begins. */
   firstYear: number;
   modules: string;
@@ -25,7 +23,7 @@ const LIKENESSES: Record<string, Likeness> = {
     storageKiB: 48,
     variables: 5100,
     bytesPerVariable: 13,
-    freeVariables: 4380,
+    freeVariables: 4346,
     firstYear: 2000,
     modules: 'timer,Flash,Storage,heatshrink,fs,net,dgram,tls,http,NetworkJS,crypto,neopixel',
     objects: [
@@ -43,9 +41,6 @@ const LIKENESSES: Record<string, Likeness> = {
     objects: [numbered('D', 0, 29), numbered('I2C', 1, 2), numbered('SPI', 1, 2)].flat(),
   },
 };
-
-/** A sector and its entry in the cache's table. */
-const CACHED_SECTOR_BYTES = 524;
 
 const GLOBALS = `LED LED1 Serial1 Serial2 LoopbackA LoopbackB Modules OneWire Pin SPI Serial Waveform
   Uint24Array analogRead analogWrite changeInterval clearWatch digitalPulse dump edit getPinMode
@@ -71,33 +66,18 @@ function fillIn(target: object, prefix: string, names: string[]): void {
 /** Call it before the board boots. */
 export function makeLikeItsBoard(board: VirtualBoard): void {
   const likeness = LIKENESSES[board.board.name];
-  const { variables, bytesPerVariable, modules } = likeness;
+  const { modules } = likeness;
   const nodeOnly = [...runInNewContext('Object.getOwnPropertyNames(globalThis)')].filter(
     (name) => !STANDARD_GLOBALS.has(name),
   );
   board.storage.capacityBytes = likeness.storageKiB * 1024;
   fillIn(board.storage, 'Storage.', OF_STORAGE.split(' '));
 
-  // Of all that takes memory on a board, only the firmware and its cache are counted.
-  const memory = (): object => {
-    const cacheBytes = (board.spindown?.get().cache_sectors ?? 0) * CACHED_SECTOR_BYTES;
-    const left = likeness.freeVariables - Math.ceil(cacheBytes / bytesPerVariable);
-    const free = Math.min(board.freeVariables, left);
-    const buffersUncounted = board.freeVariables === Infinity;
-    return {
-      free,
-      usage: variables - free,
-      total: variables,
-      blocksize: bytesPerVariable,
-      buffersUncounted,
-      ...board.flash.layout,
-    };
-  };
-
   board.clockOffset = Date.UTC(likeness.firstYear, 0) / 1000;
   board.adaptGlobals = (globals) => {
     const process = globals.process as { env: object };
     const load = globals.require as (name: string) => unknown;
+    const memory = limitMemory(board, globals, likeness);
     Object.assign(process, { memory, on: lacking('process.on') });
     Object.assign(process.env, { MODULES: modules });
     globals.require = (name: string): unknown =>

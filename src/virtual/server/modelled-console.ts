@@ -116,7 +116,7 @@ export class ModelledConsole implements Machine {
       const value = this.board.evaluate(code, LINE_LIMIT_MS);
       if (this.editor.echoing) this.editor.print(`=${show(value)}`);
     } catch (error) {
-      this.board.loop.uncaught(error);
+      if (!this.board.loop.shortage.resume()) this.board.loop.uncaught(error);
     }
     if (this.idleSeconds > 0) this.restartIfAsked();
   }
