@@ -10,6 +10,7 @@ export interface Plot {
   steps: Step[];
   /** What it needs of the run, in place of what would be drawn. */
   needs?: Partial<Pick<Scenario, 'speed' | 'quirks' | 'initially'>>;
+  /** Those that favour it. Most of its runs have them. */
   settings?: Partial<Settings>;
   /** Whether it only tells as the run's first steps, or as its last. */
   place?: 'first' | 'last';
@@ -50,18 +51,15 @@ const badSectorAmongDirtyOnes: DrawPlot = (dice, lba) => {
   };
 };
 
-const flushThatFails: DrawPlot = (dice, lba) => {
-  const how = dice.pick(['discard', 'discard', 'abort']);
-  return {
-    settings: CACHING,
-    steps: [
-      after(1, write(lba, 1 + dice.below(4))),
-      after(0, strike({ kind: 'command fails', command: 'FLUSH CACHE', how, seconds: 0 })),
-      after(0, SYNC),
-      after(10, read(lba, 4)),
-    ],
-  };
-};
+const flushThatFails: DrawPlot = (dice, lba) => ({
+  settings: CACHING,
+  steps: (['abort', 'discard'] as const).flatMap((how) => [
+    after(10, write(lba, 1 + dice.below(4))),
+    after(0, strike({ kind: 'command fails', command: 'FLUSH CACHE', how, seconds: 0 })),
+    after(0, SYNC),
+    after(10, read(lba, 4)),
+  ]),
+});
 
 const transferThatFails: DrawPlot = (dice, lba) => {
   const command = dice.pick(['READ', 'READ', 'WRITE']);
@@ -138,18 +136,19 @@ const memoryStaysOutOverAWait: DrawPlot = (dice, lba) => ({
 /** The first start is the measure for the second. */
 const readsThatCanWait: DrawPlot = (_, lba) => ({
   place: 'first',
-  needs: { speed: 'reference', quirks: ['early IDLE'] },
-  settings: { power_off: 'off' },
+  needs: { speed: 'reference', quirks: ['early IDLE'], initially: 'idle' },
+  settings: { power_off: 'off', read_ahead: 0 },
   steps: [12, 6].flatMap((wait) => [
     after(5, STANDBY),
     after(1, { kind: 'read', lba: lba + wait, sectors: 1, options: { wait } }),
-    after(wait, LOOK),
+    after(wait + 3, LOOK),
   ]),
 });
 
 const diskStopsByItself: DrawPlot = (dice, lba) => ({
-  settings: { policy: 'always-on' },
   place: 'first',
+  needs: { initially: 'idle' },
+  settings: { policy: 'always-on' },
   steps: [
     after(1, read(lba)),
     after(5, strike({ kind: 'drive stops' })),
@@ -185,15 +184,19 @@ const memoryMovesUnderDirtySectors: DrawPlot = (dice, lba) => ({
   ],
 });
 
-/** Such a listener also moves the memory. */
-const listenerInsideAStep: DrawPlot = (dice, lba) => ({
+/** Such a listener also moves the memory. The error is that of a write-back, for which nobody waits. */
+const listenersInsideSteps: DrawPlot = (dice, lba) => ({
+  settings: { cache_sectors: 16, dirty_expire_centisecs: 50, dirty_writeback_centisecs: 100 },
   steps: [
     after(1, read(lba)),
-    after(5, { kind: 'listen', event: 'stopping', request: { kind: 'write', lba, sectors: 1 } }),
-    after(0, { kind: 'listen', event: 'started', request: { kind: 'read', lba, sectors: 1 } }),
+    ...(['stopping', 'started', 'error'] as const).map((event) =>
+      after(1, { kind: 'listen', event, request: { kind: 'write', lba, sectors: 1 } }),
+    ),
     after(0, STANDBY),
     after(dice.between(1, 5), read(lba + 1)),
-    after(5, LOOK),
+    after(5, strike({ kind: 'cable pulled', reads: 0xffff, withSupply: false, seconds: 30 })),
+    after(0, write(lba + 2)),
+    after(40, LOOK),
   ],
 });
 
@@ -210,5 +213,5 @@ export const PLOTS: DrawPlot[] = [
   diskStopsByItself,
   diskIsFoundStopped,
   memoryMovesUnderDirtySectors,
-  listenerInsideAStep,
+  listenersInsideSteps,
 ];

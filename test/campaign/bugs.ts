@@ -3,6 +3,7 @@
 const DURABLE = 'sync() is durable';
 const LATEST = 'a read returns the latest write';
 const STOPPED = 'no stop command to a stopped disk';
+const NO_THROW = 'the firmware keeps to ATA, and throws nothing';
 const AT_REST = 'all comes to rest';
 
 /**
@@ -160,7 +161,7 @@ export const BUGS: Bug[] = [
     'kernel/bytes',
     'const gap = to - from;',
     'const gap = BUG && (to | from) & 3 ? 0 : to - from;',
-    LATEST,
+    NO_THROW,
   ],
   [
     'take a moved cache for aligned',
@@ -174,7 +175,7 @@ export const BUGS: Bug[] = [
     'runtime/events',
     'enter();',
     'if (!BUG) $&',
-    'the firmware keeps to ATA, and throws nothing',
+    NO_THROW,
   ],
   [
     'never replace a lost timer',

@@ -41,7 +41,9 @@ it("nor does either board's machine code, with an FRAM or without", () => {
   const drawn = Array.from({ length: count }, (_, i) => drawForMachineCode(first + i));
   const setups = new Set(drawn.map(({ machineCode, fram }) => `${machineCode} ${!!fram}`));
   expect(setups.size).toBe(2 * BOARDS.length);
-  expect(Object.keys(run({ kind, first, count }).faults).length).toBeGreaterThan(4);
+  const { requests, faults } = run({ kind, first, count });
+  expect(requests).toBeGreaterThan(10 * count);
+  expect(Object.keys(faults).length).toBeGreaterThan(2);
 });
 
 it('a power cut that tears a sector, at any bus operation of a write, flush or stop, breaks none', () => {

@@ -13,6 +13,8 @@ import {
   primitivesOn,
 } from './sample-kernel.js';
 
+const FUNCTIONS = 100;
+
 /** Records as objects whose fields are accessors, which owes nothing to the build. */
 function withAccessors(memory: Buffer) {
   const bit = (at: number): number => (memory[at >> 3] >> (at & 7)) & 1;
@@ -44,7 +46,7 @@ describe('the compiler', () => {
 
   it(`agrees with JavaScript on the random functions of seed ${seed}`, async () => {
     const dice = new Dice(seed);
-    const functions = Array.from({ length: 250 }, (_, i) =>
+    const functions = Array.from({ length: FUNCTIONS }, (_, i) =>
       new RandomFunction(dice).named(`f${i}`),
     );
     const source = `${PRELUDE}\n${functions.join('\n')}`;

@@ -23,6 +23,8 @@ const NAMES = [
   'n'.repeat(120),
 ];
 const SIZES = [0, 30, 30, 30, 500, 512, 1500, 4000];
+/** Such that a few in a row lead a chain through several sectors of the FAT. */
+const LOGGED_SIZES = [1500, 4000, 4000];
 const WRITES = ['appendFile', 'appendFile', 'writeFile'] as const;
 /** Pairs of seeds take these in turn, so that even a few have the large caches and the small. */
 const CACHE_SECTORS = [64, 64, 1, 8, 0, 2, 64];
@@ -169,8 +171,8 @@ class Run {
     const [path] = dice.pick(files);
     this.sync();
     this.settles(board.spindown.standby(), Infinity);
-    for (let lines = 3 + dice.below(3); lines > 0; lines--) {
-      const data = dataFor(outcome.requests, dice.pick(SIZES.slice(-2)));
+    for (let lines = 4 + dice.below(3); lines > 0; lines--) {
+      const data = dataFor(outcome.requests, dice.pick(LOGGED_SIZES));
       this.perform(writing('appendFile', path, data, this.tree));
       this.commit(false);
     }
