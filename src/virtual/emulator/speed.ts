@@ -71,7 +71,7 @@ function rates(emulator: Emulator, sectors: number, count: number): Rates {
 }
 
 function allocate(emulator: Emulator, sectors: number): void {
-  emulator.evaluate(`(global.data=0,data=new Uint8Array(${sectors * 512}),0)`);
+  emulator.evaluate(`(global.data=0,data=spindown.allocate(${sectors * 512}),0)`);
 }
 
 /** One call, made from a timer so that the console's work is no part of its turn. */
@@ -166,8 +166,7 @@ export function measureNative(images: Images): Speed {
   const added = onEachDrive(() => overheads(emulator));
   const standbyCheck = standbyCheckSeconds(emulator);
 
-  // The Espruino Pico has room for a large buffer only if there never was a cache.
-  if (emulator.board.name === 'espruino-pico') emulator.evaluate('spindown.set("cache_sectors",0)');
+  // Back to the default settings.
   emulator.boot().evaluate('spindown.sync()');
   emulator.runUnattended(SETTLING_SECONDS);
   allocate(emulator, LARGE_SECTORS);
