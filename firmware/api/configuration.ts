@@ -20,15 +20,13 @@ import { use } from './modules.js';
 
 type Values = { [name: string]: Value };
 
-const values = settings as unknown as Values;
-
-/** What went wrong while the settings were restored. */
-export const bootWarnings: string[] = [];
+/** What went wrong while the settings were restored, if anything did. */
+export let bootWarnings: string[] | undefined;
 
 function apply(name: keyof Settings, value: Value): void {
   const needed = moduleFor(name, value);
   if (needed) use(needed);
-  values[name] = value;
+  (settings[name] as Value) = value;
   configurePolicy();
   emit('setting', name);
   wake();
@@ -36,12 +34,12 @@ function apply(name: keyof Settings, value: Value): void {
 
 export function get(name?: string): unknown {
   if (name === undefined) return Object.assign({}, settings);
-  return values[definitionOf(name, definitions()).name];
+  return settings[definitionOf(name, definitions()).name];
 }
 
 export function set(name: keyof Settings, value: Value, temporary?: boolean): void {
   validate(definitionOf(name, definitions()), value);
-  const old = values[name];
+  const old = settings[name];
   apply(name, value);
   try {
     if (!temporary) save(name, value);
@@ -54,13 +52,13 @@ export function set(name: keyof Settings, value: Value, temporary?: boolean): vo
 
 export function help(): void {
   definitions().forEach((row) => {
-    console.log(row.name + ' = ' + values[row.name] + ': ' + row.help);
+    console.log(row.name + ' = ' + settings[row.name] + ': ' + row.help);
     console.log('    ' + allowed(row) + '; default ' + row.initial);
   });
 }
 
 function warn(text: string): void {
-  bootWarnings.push(text);
+  bootWarnings = (bootWarnings || []).concat([text]);
   console.log('spindown: ' + text);
 }
 
@@ -95,7 +93,7 @@ export function restoreSettings(): void {
   const both = tidied(JSON.parse(tidied(startingValues()))) as Values[];
   const defaults = both[0];
   const saved = both[1];
-  Object.assign(values, defaults);
+  Object.assign(settings, defaults);
   configurePolicy();
   Object.keys(defaults).forEach((name) => {
     if (saved[name] === undefined) return;

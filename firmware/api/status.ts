@@ -51,7 +51,7 @@ export function status(): Status {
     pio_mode: drive.pioMode,
     retries: retries,
     last_error: lastError,
-    warnings: bootWarnings.slice(0),
+    warnings: (bootWarnings || []).slice(0),
   };
   all.seconds[power.mode] += uptime - power.since;
   if (wearsOut(life)) all.warnings.push(wearWarning(life));

@@ -26,7 +26,7 @@ export const enum Free {
 /** The lines that the cache was last fitted to. In a memory that is in pieces it may have got fewer. */
 let fittedLines = 0;
 /** Whether it waits for a program to start. */
-let aside = false;
+let ceded = false;
 /** Since the cache has shrunk: where the kernel can wait while its own buffer is replaced. */
 let refuge: Uint8Array | undefined;
 
@@ -51,8 +51,8 @@ export function startCache(): void {
   reclaimWith(giveWay);
   on('review', review);
   // For `spindown run`.
-  global['\xFF'].standAside = standAside;
-  const claim = standAside();
+  global['\xFF'].cede = cedeMemory;
+  const claim = cedeMemory();
   if (require('Storage').read('.bootcde')) soon(claim);
   else claim();
 }
@@ -61,17 +61,17 @@ export function startCache(): void {
  * Lets a program start with all of memory. The cache takes what is left at the program's first write,
  * or else when the function is called that this returns.
  */
-function standAside(): () => void {
+function cedeMemory(): () => void {
   const takePart = (inOnePiece: boolean): void => {
     removeListener('call', called);
-    if (!aside) return;
-    aside = false;
+    if (!ceded) return;
+    ceded = false;
     fitCache(inOnePiece);
   };
   const called = (call: Call): void => {
     if (call.kind === Kind.Write) takePart(false);
   };
-  aside = true;
+  ceded = true;
   cutTo(0);
   on('call', called);
   return () => takePart(!cacheLines);
@@ -96,7 +96,7 @@ export function keepHeadroom(): void {
 
 /** Follows a program that takes memory or frees it, and finishes what had to wait. */
 function review(): void {
-  if (aside) return;
+  if (ceded) return;
   keepHeadroom();
   if (cacheLines > settings.cache_sectors) fitCache();
   else if (fittedLines < settings.cache_sectors && mayGrow()) fitCache();

@@ -224,6 +224,6 @@ declare const global: {
   setTime: typeof setTime;
   setDeepSleep?: unknown;
   spindown: unknown;
-  '\xFF': { timers: object[]; page?: string; standAside?: unknown };
+  '\xFF': { timers: object[]; page?: string; cede?: unknown };
 };
 declare function eval(code: string): unknown;

@@ -135,7 +135,11 @@ function handleOf(file: File, path: string): OpenFile {
         file.position = position;
         return fs.refresh(file) && [file.position];
       }),
-    close: () => only(true, () => ((file.entryAt = 0), [])),
+    close: () =>
+      only(true, () => {
+        file.entryAt = 0;
+        return [];
+      }),
   } as OpenFile;
 }
 

@@ -197,10 +197,14 @@ function open(s: State, files: Files, path: string, mode: 'r' | 'w'): Promise<un
   const opened = files.open(path, mode);
   // As the very next job, so that the file is still the last one that was opened.
   const noted = fs.enqueue(() => {
-    s.chainEnd = Object.assign({}, (s.cursor = fs.openFiles[fs.openFiles.length - 1]));
+    s.cursor = fs.openFiles[fs.openFiles.length - 1];
+    s.chainEnd = Object.assign({}, s.cursor);
     return [];
   });
-  return opened.then((file) => ((s.file = file), noted));
+  return opened.then((file) => {
+    s.file = file;
+    return noted;
+  });
 }
 
 function statsOf(stats: FileStats): Stats {

@@ -91,9 +91,9 @@ async function save(link: Link, code: string, options: RunOptions): Promise<void
 }
 
 /** As at power-up, the program starts with all of memory. An older firmware keeps its cache. */
-async function setCacheAside(link: Link): Promise<void> {
-  const standAside = 'global["\\xFF"].standAside';
-  await link.evaluate(`void (${CLAIM} = ${standAside} ? ${standAside}() : () => 0)`);
+async function cedeMemory(link: Link): Promise<void> {
+  const cede = 'global["\\xFF"].cede';
+  await link.evaluate(`void (${CLAIM} = ${cede} ? ${cede}() : () => 0)`);
 }
 
 const CLAIM_SOON = `setTimeout(${CLAIM}, 0), delete ${CLAIM}`;
@@ -101,7 +101,7 @@ const CLAIM_SOON = `setTimeout(${CLAIM}, 0), delete ${CLAIM}`;
 /** In RAM the text is there twice: whole, and once more in the functions that it defines. */
 async function send(link: Link, code: string, options: RunOptions): Promise<void> {
   await endProgram(link, options);
-  await setCacheAside(link);
+  await cedeMemory(link);
   const { free, blocksize } = await link.evaluate<Record<string, number>>('process.memory()');
   if ((2 * code.length) / blocksize > free - RESERVED_VARIABLES) {
     await link.evaluate(`(${CLAIM_SOON})`);
@@ -132,7 +132,7 @@ export async function start(
   options: RunOptions,
 ): Promise<void> {
   const text = options.save ? call(`${STORAGE}.read`, PROGRAM_FILE) : TEXT;
-  if (options.save) await setCacheAside(link);
+  if (options.save) await cedeMemory(link);
   // From a timer, an error is reported as it would be at power-up.
   const launch = `(setTimeout(new Function(${text}), 0), delete ${TEXT}, ${CLAIM_SOON})`;
   const ended = (): Promise<boolean> => link.evaluate(`global.${PENDING} === 0`, Infinity);
