@@ -23,8 +23,10 @@ const MADE_UP_FILES = {
   'ppk2.csv': 'Timestamp(ms),Current(uA)\n0,1000\n100,3000\n200,2000\n',
 };
 
+type Change = [from: RegExp, to: string];
+
 /** Smaller counts for what would take long, and the test's own board. */
-const SHORTENINGS: [RegExp, string][] = [
+const SHORTENINGS: Change[] = [
   [/TRACE\.\.\./, 'TRACE'],
   [/^spindown campaign$/, '$& --cut 1'],
   [/(?<=^spindown campaign.*)--first (\d+) --seeds \d+/, '--seed $1'],
@@ -54,7 +56,11 @@ export class Reader {
   private url = '';
   private readonly edited = new Set<string>();
 
-  constructor(private readonly folder: string) {
+  /** `changes` are made to each command, after the usual shortenings. */
+  constructor(
+    private readonly folder: string,
+    private readonly changes: Change[] = [],
+  ) {
     mkdirSync(join(folder, 'bin'), { recursive: true });
     this.link(CLI);
     for (const [name, text] of Object.entries(MADE_UP_FILES)) this.save(name, text);
@@ -84,7 +90,7 @@ export class Reader {
       .replace(/(^|\s+)#.*/, '')
       .replace(/&$/, '')
       .trim();
-    for (const command of shortened(commands).split(' && ')) {
+    for (const command of changed(commands, [...SHORTENINGS, ...this.changes]).split(' && ')) {
       if (!command || this.lacksMeansFor(command)) return;
       if (command.startsWith('spindown sim')) await this.startSim(command);
       else if (command === 'npm run build' && this.edited.size) await this.rebuild();
@@ -179,6 +185,6 @@ export class Reader {
   }
 }
 
-function shortened(command: string): string {
-  return SHORTENINGS.reduce((text, [long, short]) => text.replace(long, short), command);
+function changed(command: string, changes: Change[]): string {
+  return changes.reduce((text, [from, to]) => text.replace(from, to), command);
 }

@@ -1,4 +1,5 @@
 // Runs every code sample of the README and the manual, a page at a time and in the page's order.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { scratchFolder } from '../helpers/cli.js';
@@ -22,7 +23,7 @@ async function typeOnEmulator(reader: Reader, text: string, files: string) {
   if (!files.split(' ').some((file) => reader.lacking.has(file))) await reader.type(text);
 }
 
-/** By the words after the fence. docs/architecture.md lists them. */
+/** By the words after the fence. docs/contributing.md lists them. */
 const RULES: Record<string, (reader: Reader, text: string) => unknown> = {
   sh: shell,
   console: (reader, text) => shell(reader, text.replace(/^(?!\$ ).*|^\$ /gm, '')),
@@ -68,6 +69,18 @@ it.for(PAGES)(
     const rules = samples.map(ruleFor);
     for (const [i, { text }] of samples.entries()) await rules[i](reader, text);
     if (reader.lacking.size) test.skip(`the rest ran, but not what needs ${[...reader.lacking]}`);
+  },
+);
+
+it.skipIf(ESPRUINO_PICO.skip)(
+  "runs the logger's walk-through on the emulated Espruino Pico",
+  { timeout: 1_800_000 },
+  async () => {
+    const [{ samples }] = PAGES.filter(({ page }) => page.endsWith('tutorial-logger.md'));
+    const home = join(folder, 'emulated');
+    const reader = new Reader(home, [[/--speed \d+/, '--image espruino_2v29_pico_1r3.bin']]);
+    for (const sample of samples) await ruleFor(sample)(reader, sample.text);
+    expect(readFileSync(join(home, 'log.csv'), 'utf8')).toMatch(/^(2000-[\d:.T-]+Z,[\d.]+\n)+$/);
   },
 );
 

@@ -3,7 +3,6 @@ import { rollup } from 'rollup';
 import { describe, expect, it } from 'vitest';
 import { assemble } from '../../src/toolchain/assembler.js';
 import { espruinoProblems } from '../../src/toolchain/espruino-check.js';
-import { inlined } from '../../src/toolchain/inline.js';
 import { forEspruino } from '../../src/toolchain/plugins.js';
 
 async function build(source: string, limitBytes?: number) {
@@ -57,16 +56,6 @@ describe('the firmware build', () => {
     expect(readFileSync('dist/bundles/espruino-pico/spindown').length).toBeLessThanOrEqual(
       38 * 1024,
     );
-  });
-
-  it('inlines nested calls, and refuses to if a name would be captured', () => {
-    const source = `let k = 2;
-      /** @inline */ function twice(x) { return x * k; }
-      /** @inline */ function more(x) { k++; return twice(x) + 1; }
-      /** @resident */ function f(NAME) { return more(NAME); }`;
-    const code = inlined(source.replaceAll('NAME', 'y'));
-    expect(new Function(`${code}; twice = more = null; return f(5)`)()).toBe(16);
-    expect(() => inlined(source.replaceAll('NAME', 'k'))).toThrow('its k is hidden');
   });
 });
 

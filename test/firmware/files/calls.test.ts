@@ -103,6 +103,19 @@ it('takes calls in order, and sync() covers those that have not resolved', () =>
   expect(wait(rebooted.readFile('b'))).toBe(`${[...Array(40).keys()]},`);
 });
 
+it.each(['sync', 'commit', 'standby'])(
+  'has a %s wait for a file, though it was taken before the module was in use',
+  (name) => {
+    const { board, wait } = formatted();
+    wait(board.spindown.sync());
+    const { spindown } = board.boot();
+    const barrier = spindown[name];
+    spindown.use('files').writeFile('a', 'hello');
+    wait(barrier());
+    expect(wait(board.boot().spindown.use('files').readFile('a'))).toBe('hello');
+  },
+);
+
 it('has a read take effect before a write that is called after it', () => {
   const { files, wait, spindown } = formatted();
   wait(files.writeFile('a', 'o'.repeat(2048)));

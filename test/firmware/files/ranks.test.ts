@@ -36,6 +36,13 @@ it.each(['registers', 'machine-code'])(
   },
 );
 
+it('the entry waits for the FAT in a cache of one sector, which plain data goes past', () => {
+  const { append, wait, spindown, takeWrites } = logging('registers', { cache_sectors: 1 });
+  append(30);
+  wait(spindown.sync());
+  expect(takeWrites().slice(-4)).toEqual(inOrder([`${FAT_COPY}+1`], [`${ROOT}+1`]));
+});
+
 it('a sector that is old enough takes the younger ones of a lower rank before it', () => {
   const { append, board, takeWrites } = logging('registers', { policy: 'always-on' });
   append(0);
