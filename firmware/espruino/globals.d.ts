@@ -170,7 +170,6 @@ declare function peek8(address: number, count: number): Uint8Array;
 declare function peek16(address: number): number;
 declare function peek32(address: number): number;
 declare function poke8(address: number, values: number | Uint8Array | number[]): void;
-declare function poke8(address: number, repeated: { data: number; count: number }): void;
 declare function poke32(address: number, value: number): void;
 
 /** `new I2C()` is a software bus, on any two pins. */

@@ -13,8 +13,8 @@ const enum Variables {
 }
 
 const enum Bytes {
-  /** What a variable holds of a buffer that is not flat. */
-  PerLink = 10,
+  /** What each variable of a chain needs for its flags and its link to the next. */
+  Link = 4,
   /** A flat buffer's header begins with its length, the lowest byte first. */
   Length = 4,
 }
@@ -54,8 +54,9 @@ export function flatBuffer(bytes: number): Uint8Array | undefined {
 
 /** Whether `flatBuffer` would return, however small the pieces of free memory are. */
 export function safeToTry(bytes: number): boolean {
-  const needed = bytes / Bytes.PerLink + Variables.Margin;
-  return needed < process.memory(false).free || needed < process.memory(true).free;
+  const memory = process.memory(false);
+  const needed = bytes / (memory.blocksize - Bytes.Link) + Variables.Margin;
+  return needed < memory.free || needed < process.memory(true).free;
 }
 
 /** A flat buffer out of the memory that is free, or undefined. */
@@ -84,12 +85,11 @@ export function noRoom(bytes: number): Error {
  */
 export function truncate(buffer: ArrayBuffer, bytes: number): void {
   const whole = new Uint8Array(buffer);
-  const start = addressOf(whole, 1);
-  const header = start - process.memory(false).blocksize;
+  const header = addressOf(whole, 1) - process.memory(false).blocksize;
   const length = new Int32Array(peek8(header, Bytes.Length).buffer)[0];
   // A longer one would mean that this Espruino lays its buffers out in another way.
   if (length <= bytes || length > whole.length) return;
-  poke8(start + bytes, { data: 0, count: length - bytes });
+  whole.subarray(bytes, length).fill(0);
   poke8(header, [bytes, bytes >> 8, bytes >> 16]);
   process.memory(true);
 }

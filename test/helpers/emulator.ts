@@ -3,6 +3,7 @@ import { describe } from 'vitest';
 import { boardNamed } from '../../src/toolchain/bundles.js';
 import {
   bootFirmware,
+  type Emulator,
   type EmulatorOptions,
   type Images,
 } from '../../src/virtual/emulator/emulator.js';
@@ -42,4 +43,15 @@ export function onEachBoard(title: string, tests: (board: EmulatedBoard) => void
   for (const board of EMULATED_BOARDS) {
     describe.skipIf(board.skip)(`${title} on the emulated ${board.title}`, () => tests(board));
   }
+}
+
+/** Defines `sector(byte, count)` on the board, which gives so many sectors of that byte. */
+export const SECTOR = '(global.sector=(n,count)=>new Uint8Array(512*(count||1)).fill(n),1)';
+
+/** Typed as a bare line, since `evaluate` holds some fifty variables while it runs. */
+export function freeVariables(emulator: Emulator) {
+  const from = emulator.printed.length;
+  emulator.send('\x10print(process.memory().free)\n');
+  emulator.run(0.2);
+  return Number(emulator.printed.slice(from).match(/(\d+)\r\n/)?.[1]);
 }

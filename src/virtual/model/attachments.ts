@@ -181,11 +181,10 @@ export function pinFunctions({ loop, memory, ports }: Hardware): Record<string, 
       if (header) return new Uint8Array(Int32Array.of(header.length).buffer);
       return count > 1 ? Uint8Array.from(memory.bytes(address, count)) : memory.load(address, 1);
     },
-    poke8(address: number, values: number | number[] | { data: number; count: number }): void {
-      const header = memory.headerAt(address);
+    poke8(address: number, values: number | number[]): void {
       if (typeof values === 'number') memory.store(address, 1, values);
-      else if ('count' in values) memory.bytes(address, values.count).fill(values.data);
-      else if (header) header.length = Buffer.from(values).readUIntLE(0, values.length);
+      else if (memory.headerAt(address))
+        memory.shorten(address, Buffer.from(values).readUIntLE(0, values.length));
       else memory.bytes(address, values.length).set(values);
     },
     peek32: (address: number) => memory.load(address, 4) >>> 0,

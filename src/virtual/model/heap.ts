@@ -15,20 +15,19 @@ const MODULE_VARIABLES: Record<string, number> = {
   adaptive: 180,
   bench: 40,
   defer: 30,
-  files: 600,
-  fram: 200,
+  files: 530,
+  fram: 170,
   meter: 100,
   'power-off': 45,
   'read-ahead': 60,
-  service: 25,
+  service: 50,
   transfer: 25,
   wear: 55,
 };
-const VARIABLES_PER_FRAM_KIB = 1.6;
 /** So many of the free variables lie in gaps that are too small for a buffer. */
 const STREWN_VARIABLES = 300;
 /** What a variable holds of a string, or of a buffer that is not in one piece. */
-const BYTES_PER_LINK = 10;
+const BYTES_PER_LINK = 9;
 /** The firmware's smaller buffers are part of its modules' figures. */
 const LEAST_COUNTED_BYTES = 2048;
 const VARIABLES_PER_FUNCTION = 7;
@@ -52,7 +51,6 @@ export class Heap {
   constructor(
     private readonly size: HeapSize,
     private readonly memory: Memory,
-    private readonly framKib: number,
   ) {
     this.buffers = new Buffers(memory);
   }
@@ -68,7 +66,6 @@ export class Heap {
 
   addModule(name: string): void {
     this.taken += MODULE_VARIABLES[name] ?? 0;
-    if (name === 'fram') this.taken += this.framKib * VARIABLES_PER_FRAM_KIB;
   }
 
   /** Returns whether it has room. */

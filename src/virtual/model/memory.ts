@@ -126,6 +126,14 @@ export class Memory {
     return before && !window.start ? window.backing : undefined;
   }
 
+  /** A header gets a smaller length. Espruino would take what is left behind for its variables. */
+  shorten(header: number, length: number): void {
+    const { bytes, backing } = this.window(header + HEADER_BYTES, 0);
+    if (bytes.subarray(length, backing.length).some((byte) => byte !== 0))
+      throw new Error('the freed end of a buffer is not cleared');
+    backing.length = length;
+  }
+
   bytes(address: number, length: number): Buffer {
     const window = this.window(address, length);
     const offset = this.offset(window, address);

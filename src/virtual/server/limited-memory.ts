@@ -1,7 +1,6 @@
 // Has the modelled board's memory run out where the emulated board's does.
 import { MAIN_FILE } from '../../formats/firmware-files.js';
 import { storageFiles } from '../../toolchain/bundles.js';
-import { VirtualFram } from '../i2c/fram.js';
 import type { VirtualBoard } from '../model/board.js';
 import { Heap, type HeapSize } from '../model/heap.js';
 
@@ -20,11 +19,6 @@ const BUFFER_TYPES = {
   Float32Array,
   Float64Array,
 };
-
-function framKibOf(board: VirtualBoard): number {
-  const fram = board.i2c.devices.find((device) => device instanceof VirtualFram);
-  return (fram?.bytes.length ?? 0) / 1024;
-}
 
 /** As Espruino does it, though without the stack trace. */
 function runOut(board: VirtualBoard): void {
@@ -74,7 +68,7 @@ function countPrograms(board: VirtualBoard, globals: Globals, heap: Heap): void 
 
 /** For each boot. Returns the board's `process.memory`. */
 export function limitMemory(board: VirtualBoard, globals: Globals, size: HeapSize) {
-  const heap = new Heap(size, board.memory, framKibOf(board));
+  const heap = new Heap(size, board.memory);
   countBuffers(board, globals, heap);
   countModules(board, globals, heap);
   countPrograms(board, globals, heap);

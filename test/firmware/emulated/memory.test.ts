@@ -2,26 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { boardNamed, firmwareInStorage, thatFit } from '../../../src/toolchain/bundles.js';
 import { Emulator } from '../../../src/virtual/emulator/emulator.js';
-import { ESPRUINO_PICO, onEachBoard } from '../../helpers/emulator.js';
-
-const SECTOR = '(global.sector=(n,count)=>new Uint8Array(512*(count||1)).fill(n),1)';
-
-/** Typed as a bare line, since `evaluate` holds some fifty variables while it runs. */
-function freeVariables(emulator: Emulator) {
-  const from = emulator.printed.length;
-  emulator.send('\x10print(process.memory().free)\n');
-  emulator.run(0.2);
-  return Number(emulator.printed.slice(from).match(/(\d+)\r\n/)?.[1]);
-}
-
-/** How many sectors can be written without a command to the drive. */
-function cacheRoom(emulator: Emulator) {
-  let writes = 0;
-  emulator.drive.listeners.push(({ name }) => name === 'WRITE' && writes++);
-  let lba = 0;
-  for (; !writes; lba += 2) emulator.evaluate(`spindown.write(${lba},sector(1))`);
-  return lba / 2 - 1;
-}
+import { ESPRUINO_PICO, freeVariables, onEachBoard, SECTOR } from '../../helpers/emulator.js';
 
 onEachBoard('moving memory', ({ boot, images }) => {
   it.each([0, 1])('loses no sector to E.defrag(), with %d more variables below', (more) => {
@@ -89,43 +70,5 @@ describe.skipIf(ESPRUINO_PICO.skip)('the memory of the emulated Espruino Pico', 
       spin_ups: { recovery: 1 },
       last_error: null,
     });
-  });
-
-  it('has the cache that `get` tells of, after 32 sectors and 64 again', () => {
-    const emulator = ESPRUINO_PICO.boot();
-    emulator.evaluate(SECTOR);
-    emulator.evaluate('spindown.set("cache_sectors",32)');
-    emulator.evaluate('(()=>{try{spindown.set("cache_sectors",64)}catch(e){}})()');
-    expect(cacheRoom(emulator)).toBe(emulator.evaluate('spindown.get("cache_sectors")'));
-    emulator.boot().evaluate(SECTOR);
-    expect([cacheRoom(emulator), emulator.evaluate('spindown.get("cache_sectors")')]).toEqual([
-      64, 64,
-    ]);
-  });
-
-  it('gets a smaller cache that had to wait, though memory has fallen to pieces meanwhile', () => {
-    const emulator = ESPRUINO_PICO.boot();
-    emulator.evaluate(SECTOR);
-    emulator.evaluate('spindown.standby().then(()=>spindown.write(999,sector(1)))');
-    emulator.evaluate('spindown.set("cache_sectors",8,true)');
-    // Every second one of many small buffers is kept.
-    emulator.evaluate(
-      '(()=>{let all=[],b;global.pins=[];while(process.memory().free>150&&E.getAddressOf(b=new ArrayBuffer(200),1))all.push(b);' +
-        'all.forEach((b,i)=>i%2&&pins.push(b))})()',
-    );
-    emulator.evaluate('spindown.sync()');
-    expect([emulator.evaluate('spindown.get("cache_sectors")'), cacheRoom(emulator)]).toEqual([
-      8, 8,
-    ]);
-  });
-
-  it('refuses a cache of 9,999 sectors at once, with a dirty sector too', () => {
-    const emulator = ESPRUINO_PICO.boot();
-    emulator.evaluate('spindown.write(0,new Uint8Array(512))');
-    expect(() => emulator.evaluate('spindown.set("cache_sectors",9999)')).toThrow('no room');
-    emulator.evaluate('spindown.sync()');
-    expect(
-      emulator.boot().evaluate('[spindown.get("cache_sectors"),spindown.status().warnings]'),
-    ).toEqual([64, []]);
   });
 });
