@@ -6,6 +6,8 @@ import disk, { type FileError } from 'spindown';
 const LOG = 'log.csv';
 const PERIOD_SECONDS = 10;
 
+await disk.commit(); // After a power-up, this waits until the firmware has looked into the FRAM.
+
 // With an FRAM every line is made safe at once, and the disk starts twice a day.
 const hasFram = disk.status().fram?.state === 'ready';
 // Without one, the disk starts when a line has waited for ten minutes: 144 times a day, which a drive

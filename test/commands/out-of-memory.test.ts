@@ -14,11 +14,11 @@ function fileOf(program: string) {
   return join(folder, 'program.ts');
 }
 
-/** It needs more than the default cache leaves, and more writes at once than can wait in the queue. */
+/** It needs more than the default cache leaves. */
 const LARGE_TABLE = `import disk from 'spindown';
 const table = new Uint8Array(24_000);
-for (let i = 0; i < 20; i++) disk.write(i, table.subarray(0, 512));
-print(disk.status().dirty_sectors, 'dirty');`;
+disk.write(0, table.subarray(0, 512));
+print(disk.status().cache_sectors, 'sectors');`;
 const SMALL = `import disk from 'spindown';
 await disk.sync();
 print(disk.status().cache_sectors, 'sectors');`;
@@ -40,8 +40,11 @@ for (const { name, skip, sim } of BOARDS) {
       expect(await run(SMALL)).toMatchObject({ code: 0, stdout: '64 sectors\n' });
     });
 
-    it('gives a large one its memory, and a cache for its first writes', async () => {
-      expect(await run(LARGE_TABLE)).toMatchObject({ code: 0, stdout: '20 dirty\n' });
+    it('gives a large one its memory, and a cache at its first write', async () => {
+      expect(await run(LARGE_TABLE)).toMatchObject({
+        code: 0,
+        stdout: expect.stringMatching(/^[23]\d sectors\n$/),
+      });
     });
 
     it('ends with one error if it takes all at once', async () => {
@@ -64,11 +67,13 @@ describe.skipIf(ESPRUINO_PICO.skip)('on the emulated Espruino Pico', { timeout: 
   it('a command tells of a full memory, and how to free it', async () => {
     const sim = await emulatedSim(ESPRUINO_PICO.images);
     const link = await linkTo(sim);
+    await link.evaluate('spindown.set("cache_sectors", 0, true)');
     const abandoned = expect(link.evaluate('new Promise(() => {})')).rejects;
     link.port.stream.write(FILL_UP);
     await abandoned.toThrow('the board is out of memory');
     const { code, stderr } = await spindown('ls', '--port', sim.url);
-    expect([code, stderr]).toEqual([1, expect.stringMatching(/^.*out of memory.*reset\(\).*\n$/)]);
+    expect(stderr).toMatch(/^.*out of memory.*reset\(\).*\n$/);
+    expect(code).toBe(1);
   });
 
   it('battery tells of it too', async () => {

@@ -28,6 +28,7 @@ describe('bench', () => {
   it('agrees with the drive’s own energy within 1%, and says that it is emulated', async () => {
     const { port, joules, board } = await fastSim({ speed: 1500 });
     const before = board.spindown.get();
+    const filesBefore = new Map(board.storage.files);
     const outputs = ['--log', file('a.json'), '--report', file('a.html'), '--csv', file('a.csv')];
     const { basis, results } = await spindownJson(
       ...['bench', 'audio-player', '--duration', '10min', '--policy', 'always-on,ddt,ddt-es'],
@@ -46,7 +47,7 @@ describe('bench', () => {
     expect(results[2].energyJoules).toBeLessThan(0.8 * results[1].energyJoules);
     expect(readFileSync(file('a.html'), 'utf8')).not.toContain('badge measured');
     expect(board.spindown.get()).toEqual(before);
-    expect(board.storage.list().filter((name) => name.includes('.set'))).toEqual([]);
+    expect(board.storage.files).toEqual(filesBefore);
   });
 
   it('makes every early stop, although no two spin-ups take equally long', async () => {

@@ -1,15 +1,17 @@
 // The firmware's start on a model of the STM32F4's real-time clock, and of what Espruino does with it.
 import { describe, expect, it } from 'vitest';
+import { boardNamed, firmwareInStorage } from '../../src/toolchain/bundles.js';
 import { VirtualBoard } from '../../src/virtual/model/board.js';
 import { errorShare } from '../helpers/bench.js';
 
 const [RTC_ISR, RTC_PRER, RTC_WPR, RTC_SSR] = [0x4000280c, 0x40002810, 0x40002824, 0x40002828];
 const SYST_CVR = 0xe000e018;
+const PICO = boardNamed('espruino-pico');
 const CORE_HZ = 84e6;
 const YEAR_2000 = 946_684_800;
 
 function picoWith(oscillatorHz: number, { steps = 32_000, crystal = false } = {}) {
-  const board = new VirtualBoard({ board: 'espruino-pico' });
+  const board = new VirtualBoard({ board: PICO.name, files: firmwareInStorage(PICO) });
   const { loop } = board;
   const rtc = { prescalers: steps - 1, keys: 0, stopped: false, set: 0.99, at: 0, asked: 0 };
   const stepsInASecond = () => (rtc.prescalers & 0x7fff) + 1;

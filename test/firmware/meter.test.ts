@@ -220,7 +220,8 @@ onEachBoard('the meter', ({ name, images }) => {
 
     bench('open(32,1,4)');
     bench(`feed([${[mark(), standby(), cutSupply(1), readSector(5, 1.5), mark(), mark(0.3)]}])`);
-    emulator.runUnattended(4.6);
+    // With USB, as on the bench. Asleep, Espruino may be 0.2 s late for a sample.
+    emulator.run(4.6);
     const gathered = bench('take()');
     const journal = new Journal();
     journal.add(gathered);

@@ -129,6 +129,7 @@ describe('a transfer', () => {
 
   it('uses smaller pieces on a board that is short of memory', async () => {
     const { link, board } = await withOldFile();
+    board.spindown.set('cache_sectors', 0, true);
     board.freeVariables = 510;
     const volume = new Volume(await Channel.open(link, 'Files'));
     const pieces: number[] = [];

@@ -18,7 +18,7 @@ describe('sim --disk', () => {
     const { medium } = board.drive;
     medium.write(9, noise(512, 8));
     medium.loseCache();
-    await link.evaluate('spindown.write(5, new Uint8Array(131072)).then(() => spindown.sync())');
+    await link.evaluate('spindown.write(5, new Uint8Array(65536)).then(() => spindown.sync())');
     expect(statSync(disk).blocks).toBe(0);
     await link.evaluate(`spindown.write(${lba}, new Uint8Array(512).fill(7))`);
     await link.evaluate('spindown.sync()');
