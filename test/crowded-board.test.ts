@@ -40,7 +40,7 @@ async function servesInAnyOrder({ url, board }: Sim, orders: string[]) {
     format: () => host('format', '--yes'),
     ls: () => host('ls'),
     doctor: () => host('doctor'),
-    calibrate: () => host('calibrate', '--cycles', '2', '--idle', '3', '--out', inFolder('drive')),
+    calibrate: () => host('calibrate', '--cycles', '2', '--idle', '5', '--out', inFolder('drive')),
     async cp() {
       const before = (await status()).cache_sectors;
       await host('cp', inFolder('data'), 'disk:/data');

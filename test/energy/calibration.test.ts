@@ -12,6 +12,7 @@ import {
   REFERENCE,
 } from '../../src/formats/drive.js';
 import { loadProfile } from '../../src/formats/drive-profile.js';
+import { savedFile } from '../../src/link/program.js';
 import { errorShare, fastSim, saveCapture } from '../helpers/bench.js';
 import { scratchFolder, spindown, spindownJson } from '../helpers/cli.js';
 
@@ -119,6 +120,19 @@ describe('calibrate, with the on-board meter', () => {
     expect([code, stderr]).toEqual([1, expect.stringMatching(/uncorrectable.*nothing was set/s)]);
     expect(breakEvenSeconds(await loadProfile(file('part.json')))).toBeCloseTo(10, 0);
     expect(board.spindown.get('break_even_period')).toBe(10);
+  });
+
+  it('pauses a saved program that uses the disk, and starts it again', async () => {
+    const files = new Map([
+      savedFile('global.reads=0;setInterval(()=>spindown.read(reads++,1),7000)'),
+    ]);
+    const { port, board } = await fastSim({ files, speed: 200 });
+    const args = ['calibrate', ...port, ...QUICK, '--out', file('paused.json')];
+    const { code, stderr } = await spindown(...args);
+    expect([code, stderr]).toEqual([0, expect.stringMatching(/it is paused/)]);
+    expect(breakEvenSeconds(await loadProfile(file('paused.json')))).toBeCloseTo(10, 0);
+    board.run(8);
+    expect(board.evaluate('reads')).toBeGreaterThan(0);
   });
 
   it.each([

@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
+import { savedFile } from '../../src/link/program.js';
 import type { VirtualBoard } from '../../src/virtual/model/board.js';
 import { fastSim } from '../helpers/bench.js';
 import { CLI, scratchFolder, spindown } from '../helpers/cli.js';
@@ -55,6 +56,19 @@ describe('a killed command', () => {
     board.spindown.set('policy', 'timeout');
     board.run(62);
     expect(state().settings).toEqual({ ...before.settings, policy: 'timeout' });
+  });
+
+  it('does not leave a program paused', async () => {
+    const files = new Map([savedFile('global.timer=setInterval(()=>spindown.read(0,1),1000)')]);
+    const { board, port } = await fastSim({ files, speed: 5 });
+    const has = (name: string) => board.evaluate(`!!global.${name}`);
+    const child = spawn(process.execPath, [CLI, ...CALIBRATE, ...port]);
+    await vi.waitUntil(() => has('spindownLookout'), { timeout: 60_000, interval: 20 });
+    child.kill('SIGKILL');
+    await once(child, 'exit');
+    expect(has('timer')).toBe(false);
+    board.run(1000);
+    await vi.waitUntil(() => has('timer'), { timeout: 10_000 });
   });
 
   it('is not taken for the user’s wish by the next command', async () => {

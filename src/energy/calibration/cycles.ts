@@ -6,7 +6,7 @@ import { seededRandom } from '../../common/random.js';
 import { sum } from '../../common/statistics.js';
 import { notice } from '../../common/terminal.js';
 import { BoardError, type Link } from '../../link/link.js';
-import { borrow, type MeterChoice } from '../bench/board.js';
+import { type Borrowed, borrow, type MeterChoice } from '../bench/board.js';
 import { announce } from '../bench/estimate.js';
 import type { CalibrationLog } from '../bench/log.js';
 import { meterFaults } from '../bench/result.js';
@@ -14,6 +14,7 @@ import { Playback } from '../bench/session.js';
 import { cutSupply, mark, readSector, type Step, standby } from '../bench/steps.js';
 import type { Totals } from '../bench/totals.js';
 import type { EnergyCurve } from '../curve.js';
+import { hasSavedProgram, resumingIfAbandoned, withProgramPaused } from './pause.js';
 
 export interface CycleOptions {
   cycles: number;
@@ -85,60 +86,78 @@ function quietMarks(steps: Step[]): boolean[] {
   return steps.flatMap((step, i) => (is(step, mark()) ? !is(steps[i - 1], readSector(0)) : []));
 }
 
+class Disturbed extends UserError {
+  constructor() {
+    super("the board's program used the disk meanwhile: stop it with reset() first");
+  }
+}
+
 /** Ends a calibration that can only give wrong figures, before it wears the drive further. */
 function check(marks: Totals[], quiet: boolean[]): void {
   const [fault] = meterFaults(marks[0]?.meter, marks.at(-1)?.meter);
   if (fault) throw new UserError(fault);
   if (marks.some((totals, i) => quiet[i] && totals.lastAccess !== marks[i - 1].lastAccess)) {
-    throw new UserError("the board's program used the disk meanwhile: stop it with reset() first");
+    throw new Disturbed();
   }
 }
 
-export function runCycles(link: Link, options: CycleOptions): Promise<Cycled> {
-  const { meter, shuntOhms, signal } = options;
+async function cycle(board: Borrowed, options: CycleOptions): Promise<Cycled> {
+  const { session, status } = board;
+  // With it, a program's writes would be no accesses, and could spoil a cycle unseen.
+  if (status.fram) await board.set('fram', 'off');
+  const { journal } = session;
+  const steps = script(options, status.sectors);
+  const starts = options.cycles * (options.powerUp ? 2 : 1) + 1 - status.power_mode;
+  const seconds = sum(steps.map(([wait]) => wait)) + (starts + BURSTS) * USUAL_START_SECONDS;
+  announce(board, seconds, starts);
+
+  const playback = new Playback();
+  const { marks } = playback;
+  const quiet = quietMarks(steps);
+  const progress = new Progress('Calibrating');
+  const onLook = (uptime: number): void => {
+    check(marks, quiet);
+    progress.update(Math.min(1, (uptime - session.openedAt) / seconds));
+  };
+  await session
+    .play(steps, playback, { signal: options.signal, onLook })
+    .finally(() => progress.finish())
+    .catch((error) => {
+      // The cycles so far are good, and have cost the drive their wear.
+      if (!(error instanceof BoardError)) throw error;
+      notice(error.message);
+    });
+  journal.energy.holes.push(...journal.gaps);
+
+  const bursts = Array.from({ length: BURSTS }, (_, i) => marks.slice(1 + 2 * i, 3 + 2 * i))
+    .filter((ends) => ends.length === 2)
+    .map(([from, to]) => ({ from: from.uptime, to: to.lastAccess, reads: BURST_READS }));
+  const log: CalibrationLog = {
+    kind: 'calibration',
+    basis: board.basis,
+    drive: status.drive,
+    sectors: status.sectors,
+    ratedCycles: board.settings.rated_cycles,
+    bursts,
+    endSeconds: playback.finished ? marks[marks.length - 1].uptime : session.uptime,
+    modes: journal.modes,
+    stops: journal.stops,
+  };
+  return { log, meter: board.meter, curve: journal.energy, finished: playback.finished };
+}
+
+/** A program that is in the way is paused if it is a saved one. One in RAM would be lost by that. */
+export async function runCycles(link: Link, options: CycleOptions): Promise<Cycled> {
+  const { meter, shuntOhms } = options;
   const settings = shuntOhms ? { ...HANDS_OFF, shunt: shuntOhms } : HANDS_OFF;
-  return borrow(link, { meter, settings, sectors: 1 }, async (board) => {
-    const { session, status } = board;
-    // With it, a program's writes would be no accesses, and could spoil a cycle unseen.
-    if (status.fram) await board.set('fram', 'off');
-    const { journal } = session;
-    const steps = script(options, status.sectors);
-    const starts = options.cycles * (options.powerUp ? 2 : 1) + 1 - status.power_mode;
-    const seconds = sum(steps.map(([wait]) => wait)) + (starts + BURSTS) * USUAL_START_SECONDS;
-    announce(board, seconds, starts);
-
-    const playback = new Playback();
-    const { marks } = playback;
-    const quiet = quietMarks(steps);
-    const progress = new Progress('Calibrating');
-    const onLook = (uptime: number): void => {
-      check(marks, quiet);
-      progress.update(Math.min(1, (uptime - session.openedAt) / seconds));
-    };
-    await session
-      .play(steps, playback, { signal, onLook })
-      .finally(() => progress.finish())
-      .catch((error) => {
-        // The cycles so far are good, and have cost the drive their wear.
-        if (!(error instanceof BoardError)) throw error;
-        notice(error.message);
-      });
-    journal.energy.holes.push(...journal.gaps);
-
-    const bursts = Array.from({ length: BURSTS }, (_, i) => marks.slice(1 + 2 * i, 3 + 2 * i))
-      .filter((ends) => ends.length === 2)
-      .map(([from, to]) => ({ from: from.uptime, to: to.lastAccess, reads: BURST_READS }));
-    const log: CalibrationLog = {
-      kind: 'calibration',
-      basis: board.basis,
-      drive: status.drive,
-      sectors: status.sectors,
-      ratedCycles: board.settings.rated_cycles,
-      bursts,
-      endSeconds: playback.finished ? marks[marks.length - 1].uptime : session.uptime,
-      modes: journal.modes,
-      stops: journal.stops,
-    };
-    return { log, meter: board.meter, curve: journal.energy, finished: playback.finished };
-  });
+  const loan = { meter, settings, sectors: 1 };
+  try {
+    return await borrow(link, loan, (board) => cycle(board, options));
+  } catch (error) {
+    if (!(error instanceof Disturbed && (await hasSavedProgram(link)))) throw error;
+  }
+  notice("the board's program uses the disk, so it is paused, and the cycles begin again");
+  return withProgramPaused(link, () =>
+    borrow(link, loan, (board) => resumingIfAbandoned(link, () => cycle(board, options))),
+  );
 }

@@ -1,5 +1,5 @@
 // Has the modelled board's memory run out where the emulated board's does.
-import { MAIN_FILE } from '../../formats/firmware-files.js';
+import { MAIN_FILE, PROGRAM_FILE } from '../../formats/firmware-files.js';
 import { storageFiles } from '../../toolchain/bundles.js';
 import type { VirtualBoard } from '../model/board.js';
 import { Heap, type HeapSize } from '../model/heap.js';
@@ -59,9 +59,13 @@ function countPrograms(board: VirtualBoard, globals: Globals, heap: Heap): void 
   const admit = (code: string, saved: boolean): void => {
     if (!heap.addProgram(code, saved)) runOut(board);
   };
+  const isSaved = (code: string): boolean => {
+    const saved = board.storage.files.get(PROGRAM_FILE);
+    return saved !== undefined && code.includes(saved);
+  };
   board.beforeSavedProgram = (code) => admit(code, true);
   globals.setTimeout = (callback: () => void, ...values: unknown[]): number => {
-    if (callback?.name === 'anonymous') admit(`${callback}`, false);
+    if (callback?.name === 'anonymous') admit(`${callback}`, isSaved(`${callback}`));
     return setTimeout(callback, ...values);
   };
 }
