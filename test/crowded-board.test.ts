@@ -42,12 +42,9 @@ async function servesInAnyOrder({ url, board }: Sim, orders: string[]) {
     doctor: () => host('doctor'),
     calibrate: () => host('calibrate', '--cycles', '2', '--idle', '5', '--out', inFolder('drive')),
     async cp() {
-      const before = (await status()).cache_sectors;
       await host('cp', inFolder('data'), 'disk:/data');
       await host('cp', 'disk:/data', inFolder('copy'));
       expect(readFileSync(inFolder('copy')).equals(DATA)).toBe(true);
-      // The buffer of 16 sectors has gone back to the cache.
-      expect((await status()).cache_sectors).toBeGreaterThan(Math.max(0, before - 12));
     },
     async bench() {
       const brief = ['--duration', '2', '--policy', 'ddt-es', '--json'];

@@ -1,6 +1,6 @@
 // The example logger, from a new board to the CSV file on the host.
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
@@ -51,6 +51,14 @@ async function logsAcrossReboots({ url, board }: Sim) {
   }
 
   await host('cp', 'disk:log.csv', join(folder, 'log.csv'));
+  // A large file borrows 16 sectors of the cache, and gives them back.
+  const cacheSectors = () => link.evaluate<number>('spindown.status().cache_sectors');
+  const before = await cacheSectors();
+  writeFileSync(join(folder, 'large'), Buffer.alloc(20_000));
+  await host('cp', join(folder, 'large'), 'disk:large');
+  expect(before).toBeGreaterThan(32);
+  expect(await cacheSectors()).toBe(before);
+
   const csv = readFileSync(join(folder, 'log.csv'), 'utf8');
   expect(csv.replace(LINE, '').trim()).toBe('');
   expect(csv.split('\n').filter((line) => lines.includes(line))).toEqual(lines);

@@ -25,6 +25,12 @@ const GREETING_SECONDS = 10;
 /** What is kept of a line that never ends. */
 const LONGEST_LINE = 1 << 22;
 
+export class NoAnswer extends UserError {
+  constructor(from: string, seconds: number) {
+    super(`no answer from ${from} within ${seconds} s`);
+  }
+}
+
 /** A question that is still open so long after memory ran out was abandoned with the rest. */
 const ABANDONED_SECONDS = 5;
 
@@ -75,10 +81,12 @@ export class Link {
     let timer: NodeJS.Timeout;
     return new Promise<unknown>((resolve, reject) => {
       const question: Question = { resolve, reject };
-      const silence = `no answer from ${this.name} within ${timeoutSeconds} s`;
       this.questions.set(tag, question);
       timer = setTimeout(
-        () => reject(question.interrupted ? new OutOfMemory() : new UserError(silence)),
+        () =>
+          reject(
+            question.interrupted ? new OutOfMemory() : new NoAnswer(this.name, timeoutSeconds),
+          ),
         Math.min(timeoutSeconds * 1000, 2 ** 31 - 1),
       );
       this.port.stream.write(questionLine(tag, expression), 'latin1');

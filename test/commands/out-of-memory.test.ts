@@ -22,8 +22,8 @@ print(disk.status().cache_sectors, 'sectors');`;
 const SMALL = `import disk from 'spindown';
 await disk.sync();
 print(disk.status().cache_sectors, 'sectors');`;
-/** Too small to be counted on the modelled board, and so many that not one variable is left. */
-const FILL_UP = 'global.kept = []; for (;;) kept.push(kept.length + 0.5)\n';
+const leaving = (variables: number) =>
+  `(() => { global.kept = []; while (process.memory().free > ${variables}) kept.push(new ArrayBuffer(400)); })()`;
 const OUT_OF_MEMORY = /^Out of memory: [^\n]*\n( {4}at \S*program\.ts:\d+\n)*$/;
 
 const BOARDS = [
@@ -64,16 +64,16 @@ for (const { name, skip, sim } of BOARDS) {
 describe.skipIf(ESPRUINO_PICO.skip)('on the emulated Espruino Pico', { timeout: 600_000 }, () => {
   const battery = ['--image', ESPRUINO_PICO.images.image, '--duration', '30'];
 
-  it('a command tells of a full memory, and how to free it', async () => {
+  it.each([300, 600, 1000])('commands tell that %d free variables are too few', async (free) => {
     const sim = await emulatedSim(ESPRUINO_PICO.images);
     const link = await linkTo(sim);
     await link.evaluate('spindown.set("cache_sectors", 0, true)');
-    const abandoned = expect(link.evaluate('new Promise(() => {})')).rejects;
-    link.port.stream.write(FILL_UP);
-    await abandoned.toThrow('the board is out of memory');
-    const { code, stderr } = await spindown('ls', '--port', sim.url);
-    expect(stderr).toMatch(/^.*out of memory.*reset\(\).*\n$/);
-    expect(code).toBe(1);
+    await link.evaluate(leaving(free), 120);
+    for (const command of ['format --yes', 'ls']) {
+      const { code, stderr } = await spindown(...command.split(' '), '--port', sim.url);
+      expect(stderr).toMatch(/^(Formatting.*\n)?spindown: .*out of memory.*\n$/);
+      expect(code).toBe(1);
+    }
   });
 
   it('battery tells of it too', async () => {

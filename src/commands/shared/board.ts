@@ -4,8 +4,11 @@ import { UserError } from '../../common/errors.js';
 import { notice } from '../../common/terminal.js';
 import { DAMAGED } from '../../formats/page.js';
 import { DIRECTORY } from '../../link/flash/page.js';
-import { type Link, openLink, type PortOptions } from '../../link/link.js';
+import { type Link, NoAnswer, openLink, type PortOptions } from '../../link/link.js';
+import { OutOfMemory } from '../../link/out-of-memory.js';
 import { framWarnings } from '../../link/status.js';
+
+const FLAGS_SECONDS = 5;
 
 export function portNumber(text: string): number {
   if (/^\d+$/.test(text) && Number(text) < 65536) return Number(text);
@@ -45,6 +48,14 @@ async function checkRunning(link: Link): Promise<void> {
   throw new UserError(`the firmware is not running on ${link.name}: run "spindown flash"`);
 }
 
+/** Espruino can abandon code for lack of memory without a word, but it sets a flag. */
+function lacksMemory(link: Link): Promise<boolean> {
+  return link.evaluate<string[]>('E.getErrorFlags()', FLAGS_SECONDS).then(
+    (flags) => flags.includes('MEMORY'),
+    (error) => error instanceof OutOfMemory,
+  );
+}
+
 /** Runs `work` on a board that has the firmware running, and closes the port whatever happens. */
 export async function withLink<T>(
   options: PortOptions,
@@ -54,6 +65,8 @@ export async function withLink<T>(
   try {
     await checkRunning(link);
     return await work(link);
+  } catch (error) {
+    throw error instanceof NoAnswer && (await lacksMemory(link)) ? new OutOfMemory() : error;
   } finally {
     await link.close();
   }

@@ -6,7 +6,7 @@ import { UserError } from '../../common/errors.js';
 import { printable } from '../../common/terminal.js';
 import { literal, parseReply } from '../encode.js';
 import { provideModules } from '../flash/host-modules.js';
-import { BoardError, type Link } from '../link.js';
+import { BoardError, type Link, NoAnswer } from '../link.js';
 import { FrameReader, type Received } from './frames.js';
 import { dataPackets, requestPacket } from './packet.js';
 
@@ -174,7 +174,7 @@ export class Channel {
         new UserError(`${link.name} has restarted, or another command has taken over`),
       );
     else if (performance.now() > this.heardAtMs + SILENT_SECONDS * 1000)
-      attempt.settle(new UserError(`no answer from ${link.name} within ${SILENT_SECONDS} s`));
+      attempt.settle(new NoAnswer(link.name, SILENT_SECONDS));
     else {
       attempt.reminded = true;
       link.port.stream.write(attempt.packet, 'latin1');
