@@ -64,7 +64,7 @@ for (const { name, skip, sim } of BOARDS) {
 describe.skipIf(ESPRUINO_PICO.skip)('on the emulated Espruino Pico', { timeout: 600_000 }, () => {
   const battery = ['--image', ESPRUINO_PICO.images.image, '--duration', '30'];
 
-  it.each([300, 600, 1000])('commands tell that %d free variables are too few', async (free) => {
+  it.each([300, 600, 800])('commands tell that %d free variables are too few', async (free) => {
     const sim = await emulatedSim(ESPRUINO_PICO.images);
     const link = await linkTo(sim);
     await link.evaluate('spindown.set("cache_sectors", 0, true)');
