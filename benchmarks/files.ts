@@ -28,6 +28,8 @@ const SECTORS = 4_400_000;
 const USED_SECTORS = 4096;
 /** The large file ends so far before a cluster does, so that its lines cross into a new one. */
 const HUGE_BYTES = 30_518 * 32_768 - 700;
+/** What the cache takes for a sector. */
+const LINE_BYTES = 524;
 const LINES = 36;
 const READS = 16;
 
@@ -66,7 +68,11 @@ if (!image) {
 }
 const emulator = bootFirmware({ image, bootrom, profile: { ...REFERENCE, sectors: SECTORS } });
 makeVolume(emulator.drive.medium, values.small === true);
-const freeVariables = (): number => emulator.evaluate('process.memory().free') as number;
+/** With those of the cache, which gives way to the module. */
+const freeVariables = (): number =>
+  emulator.evaluate(
+    `(m=>m.free+Math.round(spindown.status().cache_sectors*${LINE_BYTES}/m.blocksize))(process.memory())`,
+  ) as number;
 
 /** For each call the time, in milliseconds, from making it until it has resolved. */
 function timed(call: string, times: number): number[] {

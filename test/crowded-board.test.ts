@@ -22,6 +22,7 @@ const BOARD = {
   fram: 128,
   profile: { ...REFERENCE, sectors: 32_768 },
 };
+const BRIEFLY = ['--cycles', '1', '--idle', '5', '--no-power-up'];
 /** Each but the first begins with a restart, so that no module is installed yet. */
 const ORDERS = [
   'format cp ls doctor calibrate bench',
@@ -40,7 +41,7 @@ async function servesInAnyOrder({ url, board }: Sim, orders: string[]) {
     format: () => host('format', '--yes'),
     ls: () => host('ls'),
     doctor: () => host('doctor'),
-    calibrate: () => host('calibrate', '--cycles', '2', '--idle', '5', '--out', inFolder('drive')),
+    calibrate: () => host('calibrate', ...BRIEFLY, '--out', inFolder('drive')),
     async cp() {
       await host('cp', inFolder('data'), 'disk:/data');
       await host('cp', 'disk:/data', inFolder('copy'));

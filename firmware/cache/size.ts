@@ -5,7 +5,7 @@
 import { errorOf } from '../espruino/errors.js';
 import { flatBuffer, reclaimWith, safeToTry, truncate } from '../espruino/memory.js';
 import { soon } from '../espruino/timers.js';
-import { countLines } from '../kernel/index.js';
+import { clear, countLines } from '../kernel/index.js';
 import { State } from '../kernel/lines.js';
 import { cacheLines, kernel, memory, memoryBytes, moveKernel } from '../kernel/link.js';
 import { Kind, Slot } from '../kernel/request.js';
@@ -134,8 +134,9 @@ function shrink(lines: number): void {
 function cutTo(lines: number): void {
   const kept = Math.max(lines, dirtySectors());
   fittedLines = lines;
-  if (kept < cacheLines && moveKernel(memory.subarray(0, memoryBytes(kept)), kept))
-    truncate(memory.buffer, memory.byteOffset + memory.length);
+  if (kept >= cacheLines || !moveKernel(memory.subarray(0, memoryBytes(kept)), kept)) return;
+  const end = memory.byteOffset + memory.length;
+  truncate(memory.buffer, end, (address, bytes) => kernel(clear, address, bytes));
 }
 
 /** With the kernel in its refuge, the old buffer's place is free to become part of the new one. */

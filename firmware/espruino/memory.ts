@@ -78,18 +78,21 @@ export function noRoom(bytes: number): Error {
   return errorOf('no room for ' + bytes + ' bytes: the board is out of memory');
 }
 
+/** Sets so many bytes to 0. */
+type Clear = (address: number, bytes: number) => unknown;
+
 /**
  * Frees what a flat buffer has beyond its first `bytes`, which nothing may touch from then on.
  * Espruino has no call for that, and a smaller copy would need room just when there is none.
  * To the garbage collector, a variable of zeros that no header claims is free.
  */
-export function truncate(buffer: ArrayBuffer, bytes: number): void {
+export function truncate(buffer: ArrayBuffer, bytes: number, clear: Clear): void {
   const whole = new Uint8Array(buffer);
   const header = addressOf(whole, 1) - process.memory(false).blocksize;
   const length = new Int32Array(peek8(header, Bytes.Length).buffer)[0];
   // A longer one would mean that this Espruino lays its buffers out in another way.
   if (length <= bytes || length > whole.length) return;
-  whole.subarray(bytes, length).fill(0);
+  clear(addressOf(whole, 1) + bytes, length - bytes);
   poke8(header, [bytes, bytes >> 8, bytes >> 16]);
   process.memory(true);
 }

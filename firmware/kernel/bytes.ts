@@ -1,4 +1,5 @@
 // Moving bytes about, in buffers that Espruino may have put at any address.
+import { min } from './arithmetic.js';
 import { copy, loadByte, storeByte } from './primitives.js';
 
 /** What a buffer needs beyond its content, so that `align` has room. */
@@ -14,6 +15,13 @@ export function move(to: number, from: number, bytes: number): void {
     copy(to + bytes, from + bytes, gap);
   }
   copy(to, from, bytes);
+}
+
+/** Each copy doubles the zeros, since `copy` is quick even where the kernel is interpreted. */
+export function clear(address: number, bytes: number): void {
+  storeByte(address, 0);
+  for (let done = 1; done < bytes; done += done)
+    copy(address + done, address, min(done, bytes - done));
 }
 
 /**

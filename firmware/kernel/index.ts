@@ -6,6 +6,7 @@
 // source. So it keeps to the small language that docs/toolchain.md describes.
 //
 // These are its entry points, of up to three arguments each. Call them through link.ts.
+export { clear } from './bytes.js';
 export { countLines } from './cache.js';
 export { setClock } from './clock.js';
 export {
