@@ -178,7 +178,7 @@ declare class I2C {
   writeTo(address: number, data: number | number[]): void;
   readFrom(address: number, count: number): Uint8Array;
 }
-declare const USB: { setConsole(force: boolean): void };
+declare const USB: { setConsole(force: boolean): void; unsetup(): void };
 
 /** The last two are an STM32F4's: what its RTC counts, and whether a 32 kHz crystal runs. */
 interface Clocks {

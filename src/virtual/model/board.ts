@@ -219,7 +219,7 @@ export class VirtualBoard implements Hardware {
       setInterval: timer(true),
       clearTimeout: clear,
       clearInterval: clear,
-      USB: { setConsole: () => {} },
+      USB: { setConsole: () => {}, unsetup: () => {} },
       process: {
         version: board.oldestEspruino,
         env: { BOARD: board.espruinoName, VERSION: board.oldestEspruino },

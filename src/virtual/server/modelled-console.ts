@@ -65,6 +65,7 @@ export class ModelledConsole implements Machine {
       load,
       USB: {
         setConsole: () => {},
+        unsetup: () => {},
         write: (...parts: (string | Uint8Array)[]) => this.output(parts.map(asText).join('')),
       },
       reset: (eraseSaved?: boolean) => {
