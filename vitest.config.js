@@ -4,6 +4,9 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
+    tags: [
+      { name: 'long', description: 'Left out of `npm test`; `npm run test:long` runs these.' },
+    ],
     setupFiles: ['test/helpers/setup.ts'],
     // Many tests wait for a simulated board, so there is a worker more than there are cores.
     maxWorkers: availableParallelism() + 1,

@@ -64,7 +64,7 @@ describe('a replay with an FRAM', () => {
   it.skipIf(!DATA).each([
     ['hplajw_week.csv', 0.18, 190],
     ['nexus5_idle.csv', 0.55, Infinity],
-  ])('takes %s to %f of the oracle', { timeout: 120_000 }, async (name, ratio, spinUps) => {
+  ])('takes %s to %f of the oracle', { tags: ['long'] }, async (name, ratio, spinUps) => {
     const trace = fitTrace(await loadTrace(join(DATA, 'traces', name)), REFERENCE.sectors);
     const result = replay(trace, 'adaptive', WITH_FRAM);
     expect(result.energyJoules / replay(trace, 'oracle').energyJoules).toBeLessThanOrEqual(ratio);

@@ -125,18 +125,22 @@ describe.skipIf(!executablePath)('the page in Chromium', () => {
     expect(heights).toEqual(Array(50).fill(heights[0]));
   });
 
-  test.skipIf(!existsSync(WEEK))('holds a week in 3 MB, and each spin-up in shape', async () => {
-    await spindownJson('replay', WEEK, '--sweep', 'none', '--report', path);
-    expect(statSync(path).size).toBeLessThan(3e6);
-    await open();
-    expect(await view()).toMatch(/^7\.0 days/);
-    for (const button of ['#in', '#later', '#spin-up']) await page.click(button);
-    expect(await view()).toMatch(/^8 s from 3 d/);
-    const oracle = 4;
-    await expectReadout(oracle, 0.24, '200 mW · standby');
-    await expectReadout(oracle, 0.26, '4 W · spin-up');
-    await expectReadout(oracle, 0.49, '4 W · spin-up');
-  });
+  test.skipIf(!existsSync(WEEK))(
+    'holds a week in 3 MB, and each spin-up in shape',
+    { tags: ['long'] },
+    async () => {
+      await spindownJson('replay', WEEK, '--sweep', 'none', '--report', path);
+      expect(statSync(path).size).toBeLessThan(3e6);
+      await open();
+      expect(await view()).toMatch(/^7\.0 days/);
+      for (const button of ['#in', '#later', '#spin-up']) await page.click(button);
+      expect(await view()).toMatch(/^8 s from 3 d/);
+      const oracle = 4;
+      await expectReadout(oracle, 0.24, '200 mW · standby');
+      await expectReadout(oracle, 0.26, '4 W · spin-up');
+      await expectReadout(oracle, 0.49, '4 W · spin-up');
+    },
+  );
 
   test('shows any names as text, and tells the bases apart', async () => {
     const power = new PowerCollector();

@@ -61,16 +61,15 @@ it('finds samples wherever they stand, and refuses one that no rule covers', () 
   expect(() => ruleFor(samples[2])).toThrow('line 10: no rule');
 });
 
-it.for(PAGES)(
-  'runs the samples of $page',
-  { timeout: 600_000 },
-  async ({ page, samples }, test) => {
+for (const { page, samples } of PAGES) {
+  const tags = page.includes('tutorial-') ? [] : ['long'];
+  it(`runs the samples of ${page}`, { timeout: 600_000, tags }, async (test) => {
     const reader = new Reader(join(folder, page));
     const rules = samples.map(ruleFor);
     for (const [i, { text }] of samples.entries()) await rules[i](reader, text);
     if (reader.lacking.size) test.skip(`the rest ran, but not what needs ${[...reader.lacking]}`);
-  },
-);
+  });
+}
 
 it.skipIf(ESPRUINO_PICO.skip)(
   "runs the logger's walk-through on the emulated Espruino Pico",
