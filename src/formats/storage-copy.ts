@@ -30,7 +30,8 @@ export function decodeCopy(json: string, path: string): Files {
   const refusal = (reason: string): UserError => new UserError(printable(`${path} ${reason}`));
   const { format, version, files } = parsed(json);
   if (format !== FORMAT) throw refusal("is not a copy of a board's Storage, or is cut short");
-  if (version !== VERSION) throw refusal(`has version ${version}, and this tool reads ${VERSION}`);
+  if (version !== VERSION)
+    throw refusal(`has version ${JSON.stringify(version)}, and this tool reads ${VERSION}`);
   if (!Array.isArray(files)) throw refusal('is damaged: it lists no files');
   return new Map(
     files.map((entry, index) => {
