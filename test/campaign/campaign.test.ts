@@ -46,6 +46,10 @@ it("nor does either board's machine code, with an FRAM or without", () => {
   expect(Object.keys(faults).length).toBeGreaterThan(2);
 });
 
+it('nor does a supply that dips in the middle of a block, and resets the drive to PIO 0', () => {
+  expect(run({ kind: 'machine-code', first: 24, count: 1 }).faults).toHaveProperty('supply dips');
+});
+
 it('a power cut that tears a sector, at any bus operation of a write, flush or stop, breaks none', () => {
   const count = cutsWithoutFram();
   expect(count).toBeGreaterThan(1000);

@@ -8,7 +8,7 @@ import { type Link, NoAnswer, openLink, type PortOptions } from '../../link/link
 import { OutOfMemory } from '../../link/out-of-memory.js';
 import { framWarnings } from '../../link/status.js';
 
-const FLAGS_SECONDS = 5;
+const FLAGS_SECONDS = 15;
 
 export function portNumber(text: string): number {
   if (/^\d+$/.test(text) && Number(text) < 65536) return Number(text);

@@ -37,6 +37,8 @@ export class Adapter {
   };
   /** When each thing last happened, in seconds. */
   private readonly at = { data: -1, latchRose: -1, fell: -1, readRose: -1, writeRose: -1 };
+  /** At the latest look at a register. No host can know of a reset in the middle of a block. */
+  private pioMode = 0;
   private timing = REGISTER_TIMING[0];
   private readonly word = Buffer.alloc(2);
 
@@ -117,8 +119,8 @@ export class Adapter {
     }
     if (!lines.read && !lines.write) throw new Violation('both strobes low');
     this.require('t0, cycle time', this.at.fell, this.timing.t0);
-    const mode = Math.min(2, socket.drive?.configuration.pioMode ?? 2);
-    this.timing = (isData ? DATA_TIMING : REGISTER_TIMING)[mode];
+    if (!isData) this.pioMode = Math.min(2, socket.drive?.configuration.pioMode ?? 2);
+    this.timing = (isData ? DATA_TIMING : REGISTER_TIMING)[this.pioMode];
     this.require('t1, address setup', this.at.latchRose, LATCH_NS + this.timing.t1);
     this.at.fell = this.clock.seconds;
     if (!reading) return;
